@@ -185,7 +185,7 @@ void reduce_coordinates(const Coordinates& wide, const Tensor& mean, std::span<c
       for (std::size_t a = 0; a < 6; ++a) variance[a] += each[a] * each[a];
     }
     const auto pivot =
-        static_cast<std::size_t>(std::ranges::max_element(variance) - variance.data());
+        static_cast<std::size_t>(std::ranges::max_element(variance) - variance.begin());
     if (!(variance[pivot] > negligible)) break;
     if (rank == 0) negligible = dependent * dependent * variance[pivot];
     const double inverse = 1.0 / std::sqrt(variance[pivot]);
