@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -38,3 +39,12 @@ def import_slowly(path, options):
     while (path / "spin").exists():
         pass
     return Model(stress=np.ones((1, 1, 6)))
+
+
+def spin_on_windows(path, options):
+    """Loops in C with the interpreter's lock, under the limits that Windows gets."""
+    from critplane.io import _child
+
+    _child.sys, _child._BASE_SECONDS = SimpleNamespace(platform="win32"), 0.01
+    _child._limit_resources(0)
+    sum(range(10**12))

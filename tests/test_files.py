@@ -1,15 +1,20 @@
 import errno
 import itertools
 import os
+import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import critplane as cp
+from as_windows import in_use
+from critplane import _files
 from critplane._files import atomic_path, atomic_paths, check_writable
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX's modes and symbolic links")
 def test_the_target_is_replaced_only_on_success(tmp_path):
     target, link = tmp_path / "a.csv", tmp_path / "link.csv"
     target.write_text("old")
@@ -135,3 +140,51 @@ def test_nothing_uses_tempfile_which_retries_for_hours_on_windows():
     sources = Path(cp.__file__).parent.rglob("*.py")
     users = [path.name for path in sources if b"import tempfile" in path.read_bytes()]
     assert users == ["make_shaft.py"]
+
+
+@pytest.fixture
+def _windows_names(monkeypatch):
+    monkeypatch.setattr(_files, "sys", SimpleNamespace(platform="win32"))
+
+
+@pytest.mark.usefixtures("_windows_names")
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("run 12:30.csv", "allows no ':'"),
+        ("safe?.csv", r"allows no '\?'"),
+        ("results\report.html", r"allows no '\\r'"),
+        ("aux.csv", "keeps the name aux"),
+        ("COM1.findley.vtu", "keeps the name COM1"),
+    ],
+)
+def test_names_that_are_no_files_on_windows(tmp_path, name, cause):
+    with pytest.raises(cp.InputError, match=cause):
+        check_writable(tmp_path / name)
+    with pytest.raises(cp.InputError, match=cause):
+        write_all([tmp_path / name])
+    load = cp.Harmonic.bending_torsion([100], [50])
+    with pytest.raises(cp.InputError, match=cause):
+        cp.endurance(load, cp.Material.named("34Cr4"), "findley", out=tmp_path / name)
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.usefixtures("_windows_names")
+def test_drives_and_names_that_only_begin_as_a_device_are_allowed():
+    for name in (r"C:\a.csv", "C:a.csv", r"\\?\C:\a.csv", r"\\host\share\conrod.csv", "aux_1.vtu"):
+        _files.check_name(name)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_virus_scanner_is_waited_for_but_not_for_ever(outputs, monkeypatch, count):
+    pauses = []
+    monkeypatch.setattr(time, "sleep", pauses.append)
+    with monkeypatch.context() as patch:
+        failing_moves(patch, lambda call: True, in_use())
+        with pytest.raises(cp.InputError, match="if another program has it open, close it"):
+            write_all(outputs[:count])
+    assert 1 < sum(pauses) < 3
+    assert outputs[0].read_text() == "old"
+    failing_moves(monkeypatch, lambda call: call % 3 < 2, in_use())
+    write_all(outputs[:count])
+    assert {path.read_text() for path in outputs[:count]} == {"new"}

@@ -5,9 +5,10 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from critplane._errors import InputError
 
@@ -16,6 +17,36 @@ PathLike = str | os.PathLike[str]
 _MARK = "-critplane-"
 # A draft that nothing has written to for so long belongs to no run, on whichever machine.
 _STALE_SECONDS = 24 * 3600
+# Windows' errors for a file that another program has open, and the seconds to wait between tries.
+_IN_USE, _PAUSES = (5, 32), (0.01, 0.03, 0.1, 0.3, 0.5, 1.0)
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *(\..*)?", re.IGNORECASE)
+
+
+def check_name(path: PathLike) -> None:
+    """Refuse a name that Windows takes for something other than a file.
+
+    What is written to "run 12:30.csv" would lie hidden in a stream of the empty file "run 12".
+    """
+    if sys.platform == "win32":
+        name = PureWindowsPath(path).name
+        if found := _NOT_ON_WINDOWS.search(name):
+            raise _cannot_write(path, f"Windows allows no {found[0]!r} in a name")
+        if found := _DEVICE.fullmatch(name):
+            raise _cannot_write(path, f"Windows keeps the name {found[1]} for a device")
+
+
+def replace(source: Path, target: Path) -> None:
+    """Move a file, waiting for a virus scanner or an indexer that has just opened either."""
+    for pause in _PAUSES:
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+        time.sleep(pause)
+    source.replace(target)
 
 
 def check_writable(path: PathLike, size: int = 0) -> None:
@@ -94,7 +125,7 @@ def _replace_all(paths: Sequence[PathLike], drafts: list[Path], targets: list[Pa
     """Every old file steps aside before a new one comes, so not even a kill mixes the two."""
     if len(paths) == 1:
         with _writing(paths[0]):
-            drafts[0].replace(targets[0])
+            replace(drafts[0], targets[0])
         return
     # Not named as drafts: after a kill they are the only copies, and must never be swept away.
     olds = [draft.with_name(draft.name.replace(_MARK, "-previous-")) for draft in drafts]
@@ -103,12 +134,12 @@ def _replace_all(paths: Sequence[PathLike], drafts: list[Path], targets: list[Pa
         for path, target, old in zip(paths, targets, olds, strict=True):
             with _writing(path):
                 if _target(path).exists():
-                    target.replace(old)
+                    replace(target, old)
         for path, draft, target in zip(paths, drafts, targets, strict=True):
             # Noted first, as an interrupt may come between the two.
             placed.append(target)
             with _writing(path):
-                draft.replace(target)
+                replace(draft, target)
     except BaseException as error:
         if stranded := _roll_back(placed, targets, olds):
             raise InputError("; ".join([str(error) or "interrupted", *stranded])) from error
@@ -130,7 +161,7 @@ def _roll_back(placed: list[Path], targets: list[Path], olds: list[Path]) -> lis
     for target, old in zip(targets, olds, strict=True):
         try:
             if old.exists():
-                old.replace(target)
+                replace(old, target)
         except OSError:
             stranded.append(f"the earlier {target.name} is kept as {old}")
     return stranded
@@ -164,6 +195,7 @@ def _target(path: PathLike) -> Path:
     """The file to replace: the end of a link, so that the link survives."""
     if "\0" in os.fspath(path):
         raise _cannot_write(repr(path), "the name holds a null character")
+    check_name(path)
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         raise _cannot_write(path, f"the folder {target.parent} does not exist")

@@ -1,3 +1,5 @@
+import errno
+import io
 import os
 import sys
 
@@ -5,9 +7,9 @@ import numpy as np
 import pytest
 
 import critplane as cp
-from critplane.io._child import Library, read_in_child
+from critplane.io._child import Library, _send, read_in_child
 from critplane.io._reader import ReadOptions
-from misbehaving_readers import abort, allocate, chatter, import_slowly, leave
+from misbehaving_readers import abort, allocate, chatter, import_slowly, leave, spin_on_windows
 
 NUMPY = Library("numpy", "numpy", "all")
 
@@ -57,7 +59,7 @@ def test_an_absent_library_gives_its_install_command(
         cp.read(path)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="time is not capped on Windows")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no cap on processor time")
 def test_imports_do_not_count_against_the_file_and_the_limit_holds_after_them(tmp_path):
     (tmp_path / "slow").mkdir()
     (tmp_path / "slow" / "part.py").write_text(
@@ -68,3 +70,21 @@ def test_imports_do_not_count_against_the_file_and_the_limit_holds_after_them(tm
     (tmp_path / "spin").touch()
     with pytest.raises(cp.InputError, match="ran past its limit"):
         read_in_child(import_slowly, tmp_path, ReadOptions(), NUMPY, size=1)
+
+
+def test_on_windows_the_clock_ends_a_library_that_loops(tmp_path):
+    with pytest.raises(cp.InputError, match=r"ran past its limit .*\(status 1\)"):
+        read_in_child(spin_on_windows, tmp_path, ReadOptions(), NUMPY, size=1)
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["posix", "windows"])
+def test_a_request_to_a_child_that_has_ended_is_dropped(number):
+    class Broken(io.RawIOBase):
+        def writable(self):
+            return True
+
+        def write(self, data):
+            raise OSError(number, os.strerror(number))
+
+    _send("request", pipe := io.BufferedWriter(Broken()))
+    assert pipe.closed

@@ -39,6 +39,7 @@ def contents(folder):
         ("b.vtu", "needs coordinates"),
     ],
 )
+@pytest.mark.usefixtures("symlinks")
 def test_a_bad_output_is_refused_before_the_computation(folder, name, message):
     Path("road.csv").write_text("F\n1\n-1\n")
     Path("link.csv").symlink_to("road.csv")

@@ -39,6 +39,6 @@ def write(path: PathLike, results: Sequence[Result], model: Model | None) -> Non
     elif suffix == ".json":
         with atomic_path(path) as temporary:
             text = json.dumps(summary(results, model), indent=2, allow_nan=False)
-            temporary.write_text(text + "\n", encoding="utf-8")
+            temporary.write_text(text + "\n", encoding="utf-8", newline="\n")
     else:
         write_npz(path, {head: ids} | labelled_columns(results))

@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 
@@ -32,5 +33,6 @@ def unwinding() -> Iterator[None]:
     finally:
         for number in ours:
             signal.signal(number, signal.SIG_DFL)
-        if received:
+        # On Windows that would exit with 3, which is our code for a missed limit.
+        if received and sys.platform != "win32":
             signal.raise_signal(received[0])

@@ -4,10 +4,13 @@ The libraries behind the binary formats trust their input. On a corrupt file the
 allocate without end, and none of that may reach the user's process.
 """
 
+import errno
+import faulthandler
 import importlib.util
 import math
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import time
@@ -18,7 +21,7 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from threading import Lock, Thread
 from types import ModuleType
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from critplane._errors import InputError
 from critplane._lazy import is_being_written
@@ -31,6 +34,8 @@ Parser = Callable[[Path, ReadOptions], Model]
 # sound files need.
 _BASE_SECONDS, _SECONDS_PER_BYTE = 4, 1e-5
 _BASE_MEMORY, _MEMORY_PER_BYTE = 2**30, 200
+# Where only the clock can be watched, it must allow for imports, slow disks and a busy machine.
+_CLOCK_SECONDS_PER_SECOND = 30
 
 
 class Library(NamedTuple):
@@ -74,10 +79,9 @@ def read_in_child(
         listener = Thread(target=log.extend, args=(child.stderr,), daemon=True)
         listener.start()
         try:
-            pickle.dump(request, child.stdin)
-            child.stdin.close()
+            _send(request, child.stdin)
             answer = pickle.load(child.stdout)
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+        except (EOFError, pickle.UnpicklingError):
             answer = None
         except BaseException:
             child.kill()
@@ -95,6 +99,16 @@ def read_in_child(
     if isinstance(answer, Model):
         return answer
     raise InputError(answer)
+
+
+def _send(request: object, pipe: IO[bytes]) -> None:
+    """A child that has ended already is left to say why."""
+    try:
+        with pipe:
+            pickle.dump(request, pipe)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # The second is Windows'.
+            raise
 
 
 def serve() -> None:
@@ -136,13 +150,20 @@ def _limit_resources(size: int) -> None:
     Libraries import their parts when they are first used, and without bytecode that alone can take
     longer than any file.
     """
+    seconds = _BASE_SECONDS + _SECONDS_PER_BYTE * size
     if sys.platform == "win32":
+        # Both end the process even while a library loops and holds the interpreter's lock.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        faulthandler.dump_traceback_later(
+            _CLOCK_SECONDS_PER_SECOND * seconds, exit=True, file=nowhere
+        )
         return
     import resource
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, resource.getrlimit(resource.RLIMIT_CORE)[1]))
     allowed = {
-        resource.RLIMIT_CPU: _BASE_SECONDS + _SECONDS_PER_BYTE * size,
+        resource.RLIMIT_CPU: seconds,
         resource.RLIMIT_AS: _BASE_MEMORY + _MEMORY_PER_BYTE * size,
     }
     given = {kind: resource.getrlimit(kind) for kind in allowed}
@@ -150,7 +171,7 @@ def _limit_resources(size: int) -> None:
     def used() -> dict[int, float]:
         amounts = {resource.RLIMIT_CPU: time.process_time()}
         with suppress(OSError):  # only Linux tells how much is mapped already
-            pages = int(Path("/proc/self/statm").read_text().split()[0])
+            pages = int(Path("/proc/self/statm").read_bytes().split()[0])
             amounts[resource.RLIMIT_AS] = pages * resource.getpagesize()
         return amounts
 

@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from critplane._errors import InputError
-from critplane._files import PathLike
+from critplane._files import PathLike, check_name
 from critplane.scale._store import DRAFT, MANIFEST, OPEN_OR_CREATE, cannot_write, existing, writing
 
 _LOCK = "critplane.lock"
+_LEFT_BY_FILE_MANAGERS = (".DS_Store", "desktop.ini", "Thumbs.db")
+_OPEN_FILES_STAY = sys.platform == "win32"
 
 
 def check_folder(path: PathLike) -> None:
     """Refuse a place for a store that is taken by something else, or that cannot be written."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
         raise InputError(f"out must be the name of a folder, not {path!r}")
+    check_name(path)
     folder = Path(path)
     with writing(folder):
         if not folder.exists():
@@ -25,7 +28,7 @@ def check_folder(path: PathLike) -> None:
         elif not folder.is_dir():
             raise cannot_write(folder, "it is a file, and a store is a folder")
         elif existing(folder) is None and any(
-            each.name not in (_LOCK, DRAFT) for each in folder.iterdir()
+            each.name not in (_LOCK, DRAFT, *_LEFT_BY_FILE_MANAGERS) for each in folder.iterdir()
         ):
             raise cannot_write(folder, "it holds other files; name a new or an empty folder")
         if not os.access(folder if folder.exists() else folder.absolute().parent, os.W_OK):
@@ -41,6 +44,14 @@ def locked(path: PathLike) -> Iterator[Path]:
         new = not folder.exists()
         folder.mkdir(exist_ok=True)
         lock = os.open(folder / _LOCK, OPEN_OR_CREATE, 0o666)
+
+    def remove_if_unused() -> None:
+        with contextlib.suppress(OSError):
+            if not (folder / MANIFEST).exists():
+                (folder / _LOCK).unlink()
+                if new:
+                    folder.rmdir()
+
     try:
         with writing(path):
             # A run that failed may have deleted the file between its opening and its locking.
@@ -49,14 +60,13 @@ def locked(path: PathLike) -> Iterator[Path]:
         try:
             yield folder
         finally:
-            with contextlib.suppress(OSError):
-                if not (folder / MANIFEST).exists():
-                    (folder / _LOCK).unlink()
-                    if new:
-                        folder.rmdir()
+            remove_if_unused()
             _release(lock)
     finally:
         os.close(lock)
+        if _OPEN_FILES_STAY:
+            # So it could not be removed before, and cannot be now if another run has it.
+            remove_if_unused()
 
 
 def _is_at(descriptor: int, path: Path) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from critplane._errors import InputError
-from critplane._files import PathLike
+from critplane._files import PathLike, replace
 from critplane._lazy import fits_in_memory, npy_array
 from critplane.scale._chunks import chunk_count, chunk_slice
 
@@ -66,11 +66,11 @@ class Store:
 
     def save_manifest(self) -> None:
         """Claims the folder, before anything else is put in it."""
-        with (self.folder / DRAFT).open("w", encoding="utf-8") as file:
+        with (self.folder / DRAFT).open("w", encoding="utf-8", newline="\n") as file:
             file.write(json.dumps(self.manifest, indent=2) + "\n")
             file.flush()
             os.fsync(file.fileno())
-        (self.folder / DRAFT).replace(self.folder / MANIFEST)
+        replace(self.folder / DRAFT, self.folder / MANIFEST)
 
     def reserve(self) -> None:
         """Takes all the room that is needed, so that the disk cannot fill up under the run."""
