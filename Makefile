@@ -20,7 +20,7 @@ KERNEL_TESTS := $(addprefix tests/,numeric loads planes criteria paths plans ana
 BUILD_REQUIRES := import tomllib; \
 	print(*tomllib.load(open('pyproject.toml', 'rb'))['build-system']['requires'])
 
-.PHONY: demo install test lint format bench sanitize clean
+.PHONY: demo install test lint format docs bench sanitize clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.built
@@ -31,6 +31,9 @@ install: $(VENV)/.built $(VENV)/.development
 test: install
 	$(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
 
+docs: install
+	$(BIN)/mkdocs build --strict
+
 bench: install
 	$(BIN)/python -m pytest benchmarks $(ARGS)
 
@@ -39,6 +42,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/zizmor --offline --quiet .github/workflows
+	$(BIN)/shellcheck .ci/run .ci/packages
 	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 	$(BIN)/cmake -S . -B build/lint -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
 		-DCRITPLANE_ISAS=$(ISA) -DPython_EXECUTABLE="$(abspath $(BIN))/python" \
@@ -66,7 +72,7 @@ sanitize: install
 		$(BIN)/python -S -m pytest --capture=sys -m "not unsanitized" $(KERNEL_TESTS) $(ARGS)
 
 clean:
-	rm -rf "$(VENV)" build dist
+	rm -rf "$(VENV)" build dist site
 
 $(VENV)/.tools: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or \
@@ -83,5 +89,5 @@ $(VENV)/.built: $(VENV)/.tools CMakeLists.txt $(shell find cpp)
 
 # .ci/packages tests [all], whose pyNastran holds NumPy below 2.
 $(VENV)/.development: $(VENV)/.tools
-	$(EDITABLE) ".[numpy2]" --group test --group lint --group bench
+	$(EDITABLE) ".[numpy2]" --group test --group lint --group docs --group bench
 	touch $@
