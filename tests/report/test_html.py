@@ -19,6 +19,7 @@ MARKUP = "</script><b id=x>&amp;$\\frac$ {{7*7}} <!-- ]]> \"' 鋼\x00\ud800"
 SHOWN = MARKUP[:-2]
 OF_THE_STRESS = {"Stress history", "Biaxiality", "Principal direction"}
 OF_THE_PLANE = {"Over all planes", "Shear path on the critical plane"}
+OF_A_PRINCIPAL_PLANE = {"Over all planes", "Stresses on the critical plane"}
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def test_life_with_a_failed_node_and_a_unit_from_the_model_given_last(report):
     material = replace(cp.Material.named("SAE 1045"), unit=None)
     page = report(cp.life(reversed_load(model), material, "swt"), model=model)
     assert page.tone == "caution"
-    assert set(page.drawings) == OF_THE_STRESS | OF_THE_PLANE | {"On the strain-life curve"}
+    assert set(page.drawings) == OF_THE_STRESS | OF_A_PRINCIPAL_PLANE | {"On the strain-life curve"}
     assert "stress (ksi)" in page.drawings["Stress history"][0]
     assert page.scene["scale"]["logarithmic"]
     assert np.isnan(page.scene["values"][0]).sum() == len(page.scene["failed"][0]) == 1
@@ -90,7 +91,7 @@ def test_damage_with_markup_in_every_name(report):
     assert page.text["record"].count(SHOWN) == 8
     assert "$x$<b id=x> 75.0%, other 25.0%" in page.text["spot 1"]
     counted = {"On the S-N curve", "Rainflow matrix", "Damage by cycle size"}
-    assert set(page.drawings) == OF_THE_STRESS | OF_THE_PLANE | counted
+    assert set(page.drawings) == OF_THE_STRESS | OF_A_PRINCIPAL_PLANE | counted
     words = "".join(ElementTree.fromstring(page.drawings["Stress history"][0]).itertext())
     assert "sample of $x$<b id=x>" in words
     assert "stress (<b id=x>$a$)" in words

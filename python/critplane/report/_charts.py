@@ -1,6 +1,7 @@
 """The plots of the hot spots, as many as fit in the file."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -9,8 +10,8 @@ from critplane import plot
 from critplane.analysis import multiaxiality
 from critplane.loads import Vibration
 from critplane.plot import Node
-from critplane.report._page import Chart, drawing
-from critplane.report._rulers import use_rulers
+from critplane.report._page import DPI, Chart, drawing
+from critplane.report._rulers import RuledFigure
 
 # Leaves room for the labels of a colour bar.
 _WITH_BAR = (0.62, 0.45, 0.72, 0.26)
@@ -63,14 +64,12 @@ def _by_urgency(nodes: Sequence[Sequence[Node]]) -> list[tuple[int, int]]:
 
 
 def _drawn(node: Node, function: Callable[..., Axes]) -> str:
-    def draw(ax: Axes) -> Axes:
-        function(node.result, node.row, ax=ax, unit=node.unit)
-        use_rulers(ax)
-        return ax
-
+    draw = partial(function, node.result, node.row, unit=node.unit)
+    # A smooth map needs few pixels, and packing them is half of its time.
+    figure = partial(RuledFigure, dpi=72 if function is plot.plane_map else DPI)
     if function in (plot.plane_map, plot.rainflow_matrix):
-        return drawing(draw, margins=_WITH_BAR)
-    return drawing(draw)
+        return drawing(draw, margins=_WITH_BAR, make=figure)
+    return drawing(draw, make=figure)
 
 
 def _criterion_charts(node: Node) -> list[Chart]:
@@ -80,8 +79,12 @@ def _criterion_charts(node: Node) -> list[Chart]:
         rule = "most_damaging" if kind == "damage" else node.result._formula(node.row).rule
         if rule != "none":
             wanted.append(("Over all planes", plot.plane_map, _choice(node, rule)))
-        wanted.append(("Shear path on the critical plane", plot.shear_path, ""))
-        if kind == "endurance":
+        # On a principal plane the path would be a point.
+        shear, normal = node.result.shear_amplitude, node.result.normal_amplitude
+        principal = shear[node.row] < 0.05 * normal[node.row]
+        if not principal:
+            wanted.append(("Shear path on the critical plane", plot.shear_path, ""))
+        if principal or kind == "endurance":
             wanted.append(("Stresses on the critical plane", plot.plane_history, ""))
     if kind != "endurance":
         curve = "strain-life" if node.result.criterion._uses_strain else "S-N"

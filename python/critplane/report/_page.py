@@ -6,6 +6,7 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "critplane",
 }
+DPI = 170
+_PLAIN = partial(Figure, dpi=DPI)
 # matplotlib's settings belong to the whole process.
 _DRAWING = threading.Lock()
 
@@ -78,13 +81,14 @@ def drawing(
     draw: Callable[..., Axes],
     size: tuple[float, float] = (3.7, 2.9),
     margins: tuple[float, float, float, float] = (0.78, 0.45, 0.14, 0.26),
+    make: Callable[[tuple[float, float]], Figure] = _PLAIN,
 ) -> str:
     """The address of an SVG of `draw(ax=...)`. Sizes are in inches; margins start at the left.
 
     Fixed margins take half the time of a layout engine. As an image, an SVG can run no script.
     """
     (width, height), (left, bottom, right, top) = size, margins
-    figure = Figure(size, dpi=170)
+    figure = make(size)
     FigureCanvasSVG(figure)
     figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
     draw(ax=figure.add_subplot())
