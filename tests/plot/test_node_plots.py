@@ -140,10 +140,12 @@ def test_a_proportional_load_keeps_its_ratio_and_angle(sigma, tau, ratio, angle)
 def test_a_life_lies_on_its_curve(ax):
     result = cp.life(cp.Harmonic.bending_torsion(500), CURVED, "elastic_swt")
     drawn = lines(cp.plot.life_curve(result, ax=ax))
-    assert drawn["512 cycles"][0] == pytest.approx([512, 500**2], rel=5e-3)
+    assert drawn["512 cycles"][0] == pytest.approx([512, 500], rel=5e-3)
     cycles, parameter = drawn["fatigue curve"].T
-    assert parameter == pytest.approx((1000 * (2 * cycles) ** -0.1) ** 2, rel=1e-6)
-    assert ax.get_ylabel() == "Nmax·Na (MPa²)"
+    assert parameter == pytest.approx(1000 * (2 * cycles) ** -0.1, rel=1e-6)
+    assert ax.get_ylabel() == "√(Nmax·Na) (MPa)"
+    planes = cp.plot.plane_map(result, ax=Figure().add_subplot())
+    assert planes.images[0].get_array().max() == pytest.approx(500)
 
 
 def test_counted_cycles():
@@ -157,7 +159,7 @@ def test_counted_cycles():
     assert damage.get_data().values == pytest.approx(np.array([0, 3, 1024]) / 10.27, rel=1e-3)
     assert cycles.get_data().values == pytest.approx([0, 75, 25])
     spectrum = lines(cp.plot.life_curve(result, ax=curve))["one pass, cumulative"]
-    assert spectrum[[1, -1]] == pytest.approx(np.array([[1, 500**2], [4, 250**2]]), rel=1e-2)
+    assert spectrum[[1, -1]] == pytest.approx(np.array([[1, 500], [4, 250]]), rel=1e-2)
 
 
 @pytest.mark.filterwarnings("ignore::critplane.FatigueWarning")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import critplane as cp
-from critplane.report._verdict import verdict
+from critplane.report._verdict import assumptions, verdict
 from report_samples import STEEL
 
 pytestmark = pytest.mark.filterwarnings("ignore::critplane.FatigueWarning")
@@ -24,6 +24,17 @@ def test_a_clean_result_below_the_limit_is_green():
         "The worst is row 1, by Crossland.",
         "The least safety factor on the whole load is 1.250.",
     ]
+
+
+def test_the_place_and_the_margin_are_said_once():
+    points = np.array([[0, 0, 0], [4.5, -20, 1e-15]])
+    model = cp.Model(stress=np.zeros((2, 1, 6)), points=points, length_unit="mm")
+    load = cp.Harmonic.bending_torsion([100, 320])
+    result = cp.endurance(load, STEEL, "dang_van", model=model, load_factor=True)
+    sentences = verdict([result], model, points).sentences
+    assert sentences[:2] == ["The worst is node 1, by Dang Van.", "It lies at (4.5, −20, 0) mm."]
+    assert sentences[-1].endswith("is 1.25, at node 1 by Dang Van.")
+    assert not any("least factor" in note for note in assumptions(result))
 
 
 def test_nodes_above_the_limit_are_counted():

@@ -119,7 +119,9 @@ def _cells(result: Result, spot: HotSpot) -> list[str]:
     elif result.kind == "damage":
         values.append(f"{node.repeats[0]:.4g}")  # type: ignore[attr-defined]
     values += [f"{value:.4g}" for value in result._answers_at(spot.row).values()]
-    position = [_number(value, ".4g") for value in spot.position or (math.nan,) * 3]
+    point = spot.position or (math.nan,) * 3
+    # A solver's zero may be a rounding error.
+    position = [_number(x * (abs(x) > 1e-9 * math.hypot(*point)), ".4g") for x in point]
     angles = [_number(angle[0], ".0f") for angle in (node.theta, node.phi)]
     flags = [str(flag.name).lower() for flag in Status(int(node.status[0]))]
     part = None if result.model is None else part_of(result.model, spot.row)

@@ -29,7 +29,7 @@ def life_curve(
     drawn = curve > 1e-30
     if not drawn.any():
         return _style.say(ax, "The mean stress leaves no fatigue strength.")
-    cycles, curve = cycles[drawn], curve[drawn]
+    cycles, curve = cycles[drawn], node.on_axis(curve[drawn])
     ax.loglog(cycles, curve, color=_style.BLUE, label="fatigue curve")
     left, right, low, high = cycles[0], cycles[-1], curve.min(), curve.max()
     if result.kind == "life":
@@ -56,7 +56,8 @@ def life_curve(
 
 def _mark_life(ax: Axes, node: Node, left: float, right: float) -> float:
     """Returns the node's parameter, or 0 if it has none that a log axis can show."""
-    life, level = float(node.result.value[node.row]), float(node.result.parameter[node.row])
+    life = float(node.result.value[node.row])
+    level = float(node.on_axis(node.result.parameter[node.row]))
     if not 0 < level < np.inf:
         ax.plot([], [], " ", label="no damage at this node" if life else "no life at this node")
         return 0.0
@@ -78,7 +79,8 @@ def _spectrum(node: Node) -> tuple[Floats, Floats] | None:
     if len(order) == 0:
         return None
     kept = np.unique(np.geomspace(1, len(order), 400).round().astype(np.intp)) - 1
-    counts, levels = np.cumsum(counted.count[order])[kept], counted.parameter[order][kept]
+    counts = np.cumsum(counted.count[order])[kept]
+    levels = node.on_axis(counted.parameter[order][kept])
     return np.append(counts[0] / 2, counts), np.append(levels[0], levels)
 
 

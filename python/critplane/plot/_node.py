@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from critplane._errors import InputError
 from critplane._results import DamageResult, Result, Results
@@ -13,8 +13,8 @@ from critplane.plot._style import literal, with_unit
 
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 _BUCKETS = 1500
-# Criteria whose parameter is a stress squared.
-_SQUARED = ("margetin", "elastic_swt")
+# Of the criteria whose parameter is a stress squared.
+_ROOTS = {"margetin": "equivalent shear stress", "elastic_swt": "√(Nmax·Na)"}
 
 
 class Node:
@@ -71,16 +71,20 @@ class Node:
             1.0, steps + 1
         ), f"{'peak or valley' if isinstance(self.load, Blocks) else word}{event}"
 
+    def on_axis(self, parameter: ArrayLike) -> Floats:
+        """The left side of the criterion's equation for life; of a squared stress, its root."""
+        values = np.asarray(parameter, np.float64)
+        return np.sqrt(np.maximum(values, 0)) if self._formula_name() in _ROOTS else values
+
     def parameter_label(self) -> str:
-        """The left side of the criterion's equation for life, with its unit."""
-        criterion = self.result.criterion
-        text, name = criterion._parameter, criterion.name
-        if name == "elastic_swt_or_findley":
-            name = self.result._formula(self.row).name
-            text = "Nmax·Na" if name == "elastic_swt" else "Ca + k·Nmax"
-        if name in _SQUARED:
-            return with_unit(text, f"{self.unit or 'input unit'}²")
+        """What `on_axis` gives, with its unit."""
+        criterion, name = self.result.criterion, self._formula_name()
+        text = _ROOTS.get(name, criterion._parameter if name == criterion.name else "Ca + k·Nmax")
         return with_unit(text, "–" if criterion._uses_strain and name != "swt" else self.unit)
+
+    def _formula_name(self) -> str:
+        name: str = self.result.criterion.name
+        return self.result._formula(self.row).name if name == "elastic_swt_or_findley" else name
 
     def require(self, kind: str, plot: str) -> None:
         if self.result.kind not in kind.split(" or "):

@@ -34,6 +34,9 @@ def plane_map(
     if found is None:
         return _style.say(ax, "This criterion does not choose a plane.")
     theta, _, values = found
+    label = _map_label(node)
+    if label is None:
+        label, values = node.parameter_label(), node.on_axis(values)
     step = float(theta[1] - theta[0])
     if np.isclose(theta[-1] + step, 180):
         # The far edges show the same planes as the near ones.
@@ -48,7 +51,7 @@ def plane_map(
         aspect="auto",
         interpolation="bilinear",
     )
-    ax.figure.colorbar(image, ax=ax, label=_map_label(node), pad=0.03, fraction=0.06)
+    ax.figure.colorbar(image, ax=ax, label=label, pad=0.03, fraction=0.06)
     if result.kind != "damage":
         _mark(ax, node.result.fracture_normal[node.row], "fracture plane", "s", "white")
     _mark(ax, node.normal, "critical plane", "o", _style.VERMILION)
@@ -59,14 +62,15 @@ def plane_map(
     return ax
 
 
-def _map_label(node: Node) -> str:
+def _map_label(node: Node) -> str | None:
+    """None for a map of the parameter."""
     if node.result.kind == "endurance":
         return "utilization (–)"
     if node.result.kind == "damage":
         return "damage per pass (–)"
     if np.isfinite(node.result.fracture_normal[node.row]).all():
         return "utilization at this life (–)"
-    return node.parameter_label()
+    return None
 
 
 def _mark(ax: Axes, normal: Floats, label: str, marker: str, colour: str) -> None:

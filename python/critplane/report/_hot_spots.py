@@ -11,7 +11,14 @@ from critplane.loads import Floats, Vibration
 from critplane.mesh import Model
 from critplane.plot import Node, number
 from critplane.report._charts import Shown
-from critplane.report._words import counted, criterion_title, place, value_at, value_text
+from critplane.report._words import (
+    coordinates,
+    counted,
+    criterion_title,
+    place,
+    value_at,
+    value_text,
+)
 
 _MOST_NAMES = 6
 
@@ -60,16 +67,12 @@ def hot_spot(
     """`nodes` are each criterion's worst in a region, and `row` is the worst of them."""
     position = sets = ""
     if positions is not None and np.isfinite(point := positions[row]).all():
-        position = ", ".join(_coordinate(x, np.abs(point).max()) for x in point.tolist())
+        position = coordinates(point)
     if model is not None:
         sets = _listed([name for name, rows in model.sets.items() if row in rows])
     plotted = {index for shown in charts for index in shown.criteria}
     entries = [_entry(node, model, index in plotted) for index, node in enumerate(nodes)]
     return HotSpot(place(model, row), position, sets, entries, charts)
-
-
-def _coordinate(value: float, size: float) -> str:
-    return f"{0.0 if abs(value) < 1e-6 * size else value:.5g}".replace("-", "−")
 
 
 def _listed(names: list[str]) -> str:

@@ -19,7 +19,7 @@ from critplane.report._charts import charts
 from critplane.report._record import record
 from critplane.report._regions import regions
 from critplane.report._scale import colour_stops
-from critplane.report._verdict import merged, verdict
+from critplane.report._verdict import assumptions, merged, verdict
 from critplane.report._words import QUANTITIES
 
 _TITLES = {"endurance": "Fatigue limit", "life": "Fatigue life", "damage": "Fatigue damage"}
@@ -67,7 +67,7 @@ def write_html(
         _hot_spots.hot_spot(own, region.row, shown, model, positions)
         for own, region, shown in zip(nodes, found, drawn, strict=True)
     ]
-    notes = merged(results, [result.notes for result in results])
+    notes = merged(results, [assumptions(result) for result in results])
     if any(material.name in Material.names() for material in first._plan.materials):
         notes.append(
             "A built-in material has the mean values of published tests on small, smooth "
@@ -81,7 +81,7 @@ def write_html(
         kind=first.kind,
         nodes=len(first),
         quantity=QUANTITIES[first.kind],
-        verdict=verdict(results, model),
+        verdict=verdict(results, model, positions),
         notes=[*notes, *(model.notes if model else ())],
         view=view,
         meshed=positions is not None,

@@ -20,6 +20,7 @@ _SURFACE_BYTES = 2_800_000
 _MOST_VERTICES = 60_000
 _MOST_CROSSES = 500
 _DISC_RADIUS = 0.13
+_FLAT = 0.1
 
 
 class Marker(NamedTuple):
@@ -39,19 +40,22 @@ class Scene(NamedTuple):
     scale: Scale
     markers: list[list[Marker]]
     failed: Floats
-    long_axis: Floats
     ids: Floats | None
     local_axes: bool
 
     def camera(self, outward: Floats) -> Floats:
         """Rows: right, up, and toward the eye, which looks at a surface of this normal."""
-        across = np.cross(outward, self.long_axis)
-        if np.linalg.norm(across) < 0.3:
-            across = np.cross(outward, np.eye(3)[np.abs(outward).argmin()])
+        sizes = np.ptp(self.surface.vertices, axis=0)
+        thinnest, *others = np.eye(3)[np.argsort(sizes)]
+        if sizes.min() < _FLAT * np.median(sizes) and abs(outward @ thinnest) < 0.9:
+            # Seen from its edge, a plate or a section would be a line.
+            outward = _unit(thinnest * (1 if outward @ thinnest > -0.01 else -1) + 0.3 * outward)
+        long_axis = next(axis for axis in [*others[::-1], thinnest] if abs(outward @ axis) < 0.95)
+        across = np.cross(outward, long_axis)
         across = _unit(across) * np.sign(across[np.abs(across).argmax()])
         # Askew both ways, as a critical plane is often square to the surface. At a fillet, the
         # normal leans away from the shoulder that could hide it.
-        along = self.long_axis * (1 if outward @ self.long_axis > -0.01 else -1)
+        along = long_axis * (1 if outward @ long_axis > -0.01 else -1)
         eye = _unit(outward + 0.4 * across + 0.45 * along)
         up = _unit(across - (across @ eye) * eye)
         return np.array([np.cross(up, eye), up, eye])
@@ -98,7 +102,6 @@ def scene(
         scale_for(results[0].kind, values),
         markers,
         (failed - centre) / radius,
-        np.eye(3)[(high - low).argmax()],
         np.asarray(model.ids)[found.rows[0]].astype(np.float64) if exact else None,
         bool(any(local[row] for region in regions for row in region.rows)),
     )

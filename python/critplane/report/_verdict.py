@@ -8,9 +8,16 @@ from numpy.typing import NDArray
 
 from critplane._results import Result
 from critplane._status import Status
-from critplane.mesh import Model
+from critplane.mesh import Floats, Model
 from critplane.plot import number, worst_row
-from critplane.report._words import counted, criterion_title, place, value_at, value_text
+from critplane.report._words import (
+    coordinates,
+    counted,
+    criterion_title,
+    place,
+    value_at,
+    value_text,
+)
 
 _LEFT_OUT = np.uint32(Status.NOT_ASSESSED | Status.SKIPPED)
 
@@ -51,7 +58,10 @@ def failed_rows(results: Sequence[Result]) -> NDArray[np.bool_]:
     return failed
 
 
-def verdict(results: Sequence[Result], model: Model | None) -> Verdict:
+def verdict(
+    results: Sequence[Result], model: Model | None, positions: Floats | None = None
+) -> Verdict:
+    """`positions` are those of the model's rows."""
     kind, total = results[0].kind, len(results[0])
     worst = [_worst(result, model) for result in results]
     peaks = [
@@ -73,6 +83,9 @@ def verdict(results: Sequence[Result], model: Model | None) -> Verdict:
     else:
         headline = _headline(kind, top, peak)
         sentences = _findings(results, worst, governing, peak) + _left_out(results)
+        if peak > 0 and positions is not None and np.isfinite(point := positions[top.row]).all():
+            unit = f" {model.length_unit}" if model and model.length_unit else ""
+            sentences.insert(1, f"It lies at ({coordinates(point)}){unit}.")
         if max(skipped, default=-np.inf) > value_at(results[governing], top.row):
             warnings.append(
                 "A skipped node may be worse than the worst here, with a damage of up to "
@@ -81,7 +94,9 @@ def verdict(results: Sequence[Result], model: Model | None) -> Verdict:
     least = min(
         results, key=lambda each: each._least_factor.factor if each._least_factor else np.inf
     )
-    sentences += [f"{text[0].upper()}{text[1:]}." for text in least._factor_note()]
+    for text in least._factor_note():
+        named = text.replace(f" by {least.label}", f" by {criterion_title(least.label)}")
+        sentences.append(f"{named[0].upper()}{named[1:]}.")
     if failed:
         headline += f", but {counted(failed, 'node')} without a result"
         sentences.append("A node without a result may be worse than any in this report.")
@@ -97,6 +112,12 @@ def verdict(results: Sequence[Result], model: Model | None) -> Verdict:
         # Whether a life is enough is not known here.
         tone = "neutral"
     return Verdict(tone, headline, sentences, warnings, worst, governing)
+
+
+def assumptions(result: Result) -> list[str]:
+    """Its notes, but for those that the verdict gives."""
+    said = [*result._factor_note(), *result._left_out_note()]
+    return [note for note in result.notes if note not in said]
 
 
 def _is_qualified(result: Result) -> bool:

@@ -1,7 +1,9 @@
 """Names and numbers as the report prints them."""
 
+import numpy as np
+
 from critplane._results import Result
-from critplane.mesh import Model, row_in_words
+from critplane.mesh import Floats, Model, row_in_words
 from critplane.plot import number
 
 QUANTITIES = {"endurance": "utilization", "life": "life in cycles", "damage": "damage per pass"}
@@ -49,6 +51,12 @@ def value_text(kind: str, value: float) -> str:
 def place(model: Model | None, row: int) -> str:
     """A row in the terms of the user's model."""
     return f"row {row}" if model is None else row_in_words(model, row)
+
+
+def coordinates(point: Floats) -> str:
+    """Without the rounding errors of a solver's zero."""
+    kept = np.where(np.abs(point) < 1e-6 * np.abs(point).max(), 0.0, point)
+    return ", ".join(f"{value:z.5g}" for value in kept).replace("-", "−")
 
 
 def counted(count: int, noun: str) -> str:
