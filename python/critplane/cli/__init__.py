@@ -1,5 +1,7 @@
 """The `critplane` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -8,6 +10,7 @@ from critplane._version import __version__
 from critplane.cli._demo import demo
 from critplane.cli._encoding import spell_on_streams
 from critplane.cli._fit import fit
+from critplane.cli._init import init
 from critplane.cli._inspect import inspect
 from critplane.cli._run import run
 from critplane.cli._signals import unwinding
@@ -45,6 +48,7 @@ def _options(
 
 # Subcommands, in the order of the help text.
 app.command("demo")(demo)
+app.command("init")(init)
 app.command("run")(run)
 app.command("inspect")(inspect)
 app.command("validate")(validate)
@@ -54,5 +58,8 @@ app.command("fit")(fit)
 def main() -> None:
     """Run the command line and exit."""
     spell_on_streams()
+    # Most objects of a run are the libraries' own, and live to its end.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     with unwinding():
         app(prog_name="critplane")

@@ -6,40 +6,29 @@ from typing import Annotated
 import typer
 
 from critplane._errors import holding_doubts
+from critplane.cli import _reading
 from critplane.cli._terminal import printable
 
 _RPC_SUFFIXES = (".rsp", ".rpc", ".tim", ".drv")
 
 
 def inspect(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Further files are further steps.")
-    ],
-    component_order: Annotated[
-        str | None, typer.Option(help="For unnamed components: abaqus, or 'xx yy zz xy yz xz'.")
-    ] = None,
-    average: Annotated[bool, typer.Option("--average", help="Average to nodes.")] = False,
-    field: Annotated[str | None, typer.Option(help="The stress field.")] = None,
-    strain_field: Annotated[str | None, typer.Option(help="The strain field.")] = None,
-    location: Annotated[
-        str | None, typer.Option(help="node, element_node, integration_point or element.")
-    ] = None,
-    stress_unit: Annotated[str | None, typer.Option(help="The file's unit of stress.")] = None,
+    context: typer.Context,
+    files: _reading.Files,
+    component_order: _reading.ComponentOrder = None,
+    average: _reading.Average = False,
+    field: _reading.Field = None,
+    strain_field: _reading.StrainField = None,
+    location: _reading.Location = None,
+    stress_unit: _reading.StressUnit = None,
     to_unit: Annotated[str | None, typer.Option(help="The unit to convert stresses to.")] = None,
-    length_unit: Annotated[str | None, typer.Option(help="The file's unit of length.")] = None,
-    engineering_shear: Annotated[
-        bool | None,
-        typer.Option("--engineering-shear/--tensor-shear", help="What the shear strains are."),
-    ] = None,
-    plane_stress: Annotated[
-        bool, typer.Option("--plane-stress", help="Take a missing zz as zero.")
-    ] = False,
-    exchange_yz_xz: Annotated[
-        bool, typer.Option("--exchange-yz-xz", help="Undo a converter that mixed up these two.")
-    ] = False,
-    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet: name or number.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="A table's decimal mark: . or ,")] = None,
-    format: Annotated[str | None, typer.Option(help="If the suffix does not tell.")] = None,
+    length_unit: _reading.LengthUnit = None,
+    engineering_shear: _reading.EngineeringShear = None,
+    plane_stress: _reading.PlaneStress = False,
+    exchange_yz_xz: _reading.Exchange = False,
+    sheet: _reading.Sheet = None,
+    decimal: _reading.Decimal = None,
+    format: _reading.Format = None,
     channels: Annotated[
         bool, typer.Option("--channels", help="The files hold load channels, not stresses.")
     ] = False,
@@ -47,29 +36,13 @@ def inspect(
     """Show what is understood of a result file: steps, fields, components, frame, units, peak."""
     from critplane.io import describe, read
 
-    page = int(sheet) if sheet and sheet.isdecimal() else sheet
+    options = _reading.given(context, "channels")
     if channels or files[0].suffix.lower() in _RPC_SUFFIXES:
         for file in files:
-            _show(_describe_channels(file, page, decimal))
+            _show(_describe_channels(file, options.get("sheet"), decimal))
         return
     with holding_doubts():  # They are shown with the rest.
-        model = read(
-            files,
-            component_order=component_order,
-            average=average,
-            field=field,
-            strain_field=strain_field,
-            location=location,
-            stress_unit=stress_unit,
-            to_unit=to_unit,
-            length_unit=length_unit,
-            engineering_shear=engineering_shear,
-            plane_stress=plane_stress,
-            exchange_yz_xz=exchange_yz_xz,
-            sheet=page,
-            decimal=decimal,
-            format=format,
-        )
+        model = read(files, **options)
     _show(describe(model))
 
 

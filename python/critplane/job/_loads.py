@@ -14,7 +14,7 @@ from critplane.job._schema import BlocksTable, EventTable, HistoryTable, Job, Lo
 from critplane.job._steps import check_contact, check_modes, check_step, responses, steps_in_time
 from critplane.job._table import within
 from critplane.job._vibration import Shaker
-from critplane.loads import Event, Harmonic, History, Load, Superposition
+from critplane.loads import Event, Harmonic, History, Load, Superposition, rotation_parts
 from critplane.mesh import Floats, Model
 
 JobLoad: TypeAlias = Load | list[Event]
@@ -88,6 +88,14 @@ def _harmonic(job: Job, model: Model, notes: list[str]) -> Harmonic | Superposit
             cases[:, index] = parts[0]
             # The imaginary part leads by a quarter of a period.
             loads.append(loads[index].model_copy(update={"phase": loads[index].phase - 90}))
+    for index, one in enumerate(job.load):
+        if one.rotating_bending:
+            with within(f"[[load]] {index + 1}"):
+                steady, cos, sin = _rotating(one, model)
+            cases = np.concatenate([np.asarray(cases), np.stack([sin, steady], axis=1)], axis=1)
+            cases[:, index] = cos
+            loads.append(one.model_copy(update={"phase": one.phase + 90}))
+            loads.append(LoadTable(step=one.step, mean=one.amplitude))
     amplitude, phase, mean = np.array([(one.amplitude, one.phase, one.mean) for one in loads]).T
     swing = abs(np.sum(amplitude * np.exp(1j * np.radians(phase))))
     check_contact(loads, model, mean.sum() - swing)
@@ -113,6 +121,12 @@ def _harmonic(job: Job, model: Model, notes: list[str]) -> Harmonic | Superposit
     if isinstance(exponent, bool):
         return load.equivalent_in_phase() if exponent else load
     return load.equivalent_in_phase(exponent)
+
+
+def _rotating(load: LoadTable, model: Model) -> Floats:
+    steps = [load.step] if load.rotating_bending is True else [load.step, load.rotating_bending]
+    check_step(max(steps), model)
+    return np.swapaxes(rotation_parts(model, [step - 1 for step in steps]), 0, 1)
 
 
 def _cycles_in_period(frequencies: Sequence[float | None]) -> list[int]:

@@ -132,6 +132,10 @@ class LoadTable(Table):
     phase: float = 0.0
     frequency: Positive | None = None
     from_response: bool | None = None
+    rotating_bending: Annotated[
+        bool | int,
+        checked(lambda v: isinstance(v, int) and (v > 0 or v is False), "true, or a step from 1"),
+    ] = False
     channel: NameOrNumber | None = None
     scale: float = 1.0
     offset: float = 0.0
@@ -139,18 +143,19 @@ class LoadTable(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _whole_response(cls, table: object) -> dict[str, Any]:
+    def _whole_step(cls, table: object) -> dict[str, Any]:
         keys = with_plain_keys(table)
-        whole = keys.get("from_response") is True and "channel" not in keys
-        return {"amplitude": 1.0} | keys if whole else keys
+        whole = keys.get("from_response") is True or keys.get("rotating_bending")
+        return {"amplitude": 1.0} | keys if whole and "channel" not in keys else keys
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.from_response:
+        if self.from_response and self.rotating_bending:
+            raise InputError("give either from_response or rotating_bending, not both")
+        if self.from_response or self.rotating_bending:
+            what = "a response" if self.from_response else "rotating bending"
             for key in self.given("channel", "mean"):
-                raise InputError(
-                    f"a response has no {key}; give a static stress a [[load]] of its own"
-                )
+                raise InputError(f"{what} has no {key}; give a static stress a [[load]] of its own")
         if self.channel is not None:
             for key in self.given("amplitude", "mean", "phase", "frequency"):
                 raise InputError(f"a load with a channel has a scale and an offset, but no {key}")
@@ -288,6 +293,7 @@ class OutputTable(Table):
 
 class Job(Table):
     format_version: int = FORMAT_VERSION
+    draft: bool = False
     model: ModelTable
     material: MaterialTable | None = None
     sets: dict[str, MaterialTable] = Field(default_factory=dict)
@@ -353,9 +359,12 @@ class Job(Table):
         ):
             raise InputError("equivalent_in_phase needs harmonic loads of one frequency")
         if self.analysis.equivalent_in_phase is not False and any(
-            load.from_response for load in self.load
+            load.from_response or load.rotating_bending for load in self.load
         ):
-            raise InputError("equivalent_in_phase needs a phase for each load; a response has none")
+            raise InputError(
+                "equivalent_in_phase needs a phase for each load; a response has none, nor has "
+                "rotating bending"
+            )
         return self
 
     def _check_vibration(self) -> None:

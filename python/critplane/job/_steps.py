@@ -55,7 +55,8 @@ def responses(job: Job, model: Model, notes: list[str]) -> dict[int, tuple[Float
 
 def _wants_both(job: Job, load: LoadTable, model: Model) -> bool:
     """Not if the job has the other part as a step and a load of its own."""
-    if load.from_response is False or load.mean or job.analysis.equivalent_in_phase is not False:
+    in_phase = job.analysis.equivalent_in_phase is not False
+    if load.from_response is False or load.mean or load.rotating_bending or in_phase:
         return False
     assert model.imaginary_stress is not None
     other = np.abs(model.imaginary_stress[:, load.step - 1])

@@ -55,6 +55,11 @@ def prepare(job: Job) -> Study:
         notes.append(reason)
     uses_strain = any(one._uses_strain for one in criteria)
     with holding_doubts() as held:
+        if job.draft:
+            warn(
+                "the job is a draft, whose material and load are placeholders: put in your own, "
+                "then delete the line draft = true"
+            )
         model, materials = in_one_unit(_read_model(job), materials)
         model, regions = with_sets(job, model)
         material = assign(model, materials, regions)

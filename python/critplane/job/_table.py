@@ -133,7 +133,7 @@ def explain(error: ErrorDetails) -> str:
         place[:2] = [f"[[{place[0]}]] {place[1] + 1}"]
     elif len(place) > 1 and place[0] == "sets":
         place[:2] = [f"[sets.{place[1]}]"]
-    elif place and place[0] != "format_version":
+    elif place and place[0] not in ("format_version", "draft"):
         place[0] = f"[{place[0]}]"
     return ": ".join([*(part for part in place if isinstance(part, str)), cause])
 

@@ -12,6 +12,7 @@ from critplane.loads._frames import without_time as without_time
 from critplane.loads._harmonic import Harmonic
 from critplane.loads._load import KernelLoad as KernelLoad
 from critplane.loads._load import Load as Load
+from critplane.loads._rotation import rotation_parts as rotation_parts
 from critplane.loads._sampled import History, Superposition
 from critplane.loads._vibration import AXES as AXES
 from critplane.loads._vibration import PSD, Modes, Random, Sweep

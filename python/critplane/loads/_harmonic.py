@@ -20,6 +20,7 @@ from critplane.loads._arrays import (
 )
 from critplane.loads._frames import by_names, like
 from critplane.loads._load import Field, KernelLoad, Load
+from critplane.loads._rotation import rotation_parts
 from critplane.mesh import Model, complex_parts
 
 _ALL = slice(None)
@@ -71,13 +72,7 @@ class Harmonic(Load):
         model: Model, step: int, *, scale: float = 1.0, mean: ArrayLike | None = None
     ) -> "Harmonic":
         """Both parts of a complex step, counted from 0: `mean + scale·Re[stress·exp(iωt)]`."""
-        if not isinstance(model, Model):
-            raise InputError(f"model must be a Model, not {type(model).__name__}")
-        steps = len(model.step_kinds)
-        if isinstance(step, bool) or not isinstance(step, Integral) or not -steps <= step < steps:
-            raise InputError(f"step must be a whole number from 0 to {steps - 1}, not {step!r}")
-        if finite_numbers(scale, "scale").shape != ():
-            raise InputError(f"scale must be one number, not {scale!r}")
+        _check_steps(model, [step], scale)
         parts = complex_parts(model, step)
         if parts is None:
             raise InputError(
@@ -87,6 +82,36 @@ class Harmonic(Load):
         load = Harmonic(mean, parts[0] * scale, parts[1] * -scale)
         load._warnings = model.warnings
         return load
+
+    @staticmethod
+    def rotating_bending(
+        model: Model,
+        step: int | tuple[int, int],
+        *,
+        scale: float = 1.0,
+        mean: ArrayLike | None = None,
+    ) -> "Harmonic":
+        """One turn of a part under a load that stands still, such as a shaft under a belt.
+
+        Args:
+            model: The result.
+            step: Counted from 0. One step will do for a body of revolution, and a torque or an
+                axial force in it stays steady. Any other part needs two steps of bending alone,
+                with the load turned by 90° between them.
+            scale: A factor on the step.
+            mean: A further steady stress, of shape (rows, 6).
+        """
+        steps: list[Any] = (
+            list(step) if isinstance(step, tuple | list) and len(step) == 2 else [step]
+        )
+        _check_steps(model, steps, scale)
+        with holding_doubts() as held:
+            parts = rotation_parts(model, [each % len(model.times) for each in steps]) * scale
+            if mean is not None:
+                parts[:, 0] += Harmonic(mean, parts[:, 1]).mean
+        load = Harmonic(*np.swapaxes(parts, 0, 1))
+        load._warnings = model.warnings
+        return load._followed_by(load, held)
 
     @staticmethod
     def bending_torsion(
@@ -230,6 +255,18 @@ class _LaggingCases(Harmonic):
             )
         load = _LaggingCases(self._arrays["unit_stress"], corrected, 0.0, self._mean)
         return self._followed_by(load, held)
+
+
+def _check_steps(model: Model, steps: list[Any], scale: float) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Model, not {type(model).__name__}")
+    count = len(model.step_kinds)
+    for step in steps:
+        whole = isinstance(step, Integral) and not isinstance(step, bool)
+        if not whole or not -count <= step < count:
+            raise InputError(f"step must be a whole number from 0 to {count - 1}, not {step!r}")
+    if finite_numbers(scale, "scale").shape != ():
+        raise InputError(f"scale must be one number, not {scale!r}")
 
 
 def _xx_and_xy(xx: Any, xy: Any) -> Floats:

@@ -42,6 +42,7 @@ from critplane.mesh._parts import join_parts as join_parts
 from critplane.mesh._place import lacks_midside_rows as lacks_midside_rows
 from critplane.mesh._place import point_rows as point_rows
 from critplane.mesh._place import worst_rows as worst_rows
+from critplane.mesh._revolution import around_axis as around_axis
 from critplane.mesh._solid import Cover as Cover
 from critplane.mesh._solid import Solid as Solid
 from critplane.mesh._solid import Weights as Weights
