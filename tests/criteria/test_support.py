@@ -68,5 +68,5 @@ def row(name, support):
 
 def test_the_manual_has_the_table_of_combinations():
     table = "\n".join(row(name, CRITERIA[name]._support) for name in sorted(CRITERIA))
-    page = (Path(__file__).parents[2] / "docs" / "criteria.md").read_text(encoding="utf-8")
-    assert f"|\n{table}\n\n" in page, f"docs/criteria.md should have:\n{table}"
+    page = (Path(__file__).parents[2] / "docs/reference/criteria.md").read_text(encoding="utf-8")
+    assert f"|\n{table}\n\n" in page, f"docs/reference/criteria.md should have:\n{table}"

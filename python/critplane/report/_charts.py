@@ -79,9 +79,9 @@ def _criterion_charts(node: Node) -> list[Chart]:
         rule = "most_damaging" if kind == "damage" else node.result._formula(node.row).rule
         if rule != "none":
             wanted.append(("Over all planes", plot.plane_map, _choice(node, rule)))
-        # On a principal plane the path would be a point.
+        # On a principal plane the path would be a point. A count of normal stress has no shear.
         shear, normal = node.result.shear_amplitude, node.result.normal_amplitude
-        principal = shear[node.row] < 0.05 * normal[node.row]
+        principal = not shear[node.row] >= 0.05 * normal[node.row]
         if not principal:
             wanted.append(("Shear path on the critical plane", plot.shear_path, ""))
         if principal or kind == "endurance":

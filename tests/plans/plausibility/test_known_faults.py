@@ -270,6 +270,6 @@ def test_the_published_limits_draw_no_doubt_about_their_stress():
 
 
 def test_the_manual_lists_every_flag_and_whether_it_is_unsafe():
-    page = (Path(__file__).parents[3] / "docs" / "warnings.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/warnings.md").read_text(encoding="utf-8")
     for flag in S:
         assert f"| `{flag.name}` | {flag.value} | {'yes' if flag.unsafe else 'no'} |" in page
