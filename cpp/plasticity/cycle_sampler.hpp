@@ -31,6 +31,7 @@ class CycleSampler {
   void fetch(std::size_t node, std::span<Tensor> out) const;
   void sample(const StressEllipse& ellipse, std::span<Tensor> out) const;
   [[nodiscard]] double cosine(std::size_t step) const { return phases_[step][0]; }
+  [[nodiscard]] double sine(std::size_t step) const { return phases_[step][1]; }
 
  private:
   const LoadSource* load_;

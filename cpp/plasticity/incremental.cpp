@@ -9,11 +9,7 @@ namespace critplane::plasticity {
 namespace {
 
 constexpr double flat_within = 1e-6;  // of the path's size; what sticks out less stays elastic
-constexpr double flat_cycle = 1e-3;  // the same where no small loops count, above a file's rounding
-// A loop is closed when its layers end where they began, to this part of its size. A layer that
-// barely yields creeps for long, so the demand eases to ten times this, at once if passes are dear.
-constexpr double closed = 1e-4;
-constexpr int most_passes = 100;
+// Passes over more steps are dear, and get the widest gap at once.
 constexpr std::size_t long_history = 1000;
 
 // The subspace that holds a path. Most paths need two or three of the five dimensions.
@@ -145,8 +141,8 @@ class Run {
         const auto& slip = state_.slips()[i];
         gap += overlay_->layers[i].pseudo_share * length(i < known ? slip - before[i] : slip);
       }
-      const double ease = path_->size() > long_history ? 10.0 : std::min(1.0 + pass, 10.0);
-      if (gap <= closed * ease * extent_.radius) return true;
+      const double allowed = allowed_gap(path_->size() > long_history ? most_passes : pass);
+      if (gap <= allowed * extent_.radius) return true;
       if (halved) state_.damp_offsets({before.data(), known});
     }
     return false;

@@ -39,6 +39,9 @@ class NotchCorrector {
   NotchOutcome correct(std::span<const Tensor> elastic, Repetition repetition, const Vector* normal,
                        std::span<Tensor> stress, std::span<Tensor> strain);
 
+  // Empty unless the method may be the incremental one.
+  [[nodiscard]] const plasticity::Overlay& overlay() const { return overlay_; }
+
  private:
   NotchOutcome yield(plasticity::NodePath path, Repetition repetition, const Vector* normal);
 

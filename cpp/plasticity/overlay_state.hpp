@@ -9,6 +9,9 @@
 
 namespace critplane::plasticity {
 
+constexpr double corner_cosine = 0.97;
+constexpr double residual_limit = 1e-5;  // relative; it does not add up over increments
+
 template <std::size_t D>
 class OverlayState {
  public:
@@ -87,9 +90,7 @@ class OverlayState {
   static constexpr double increment_share = 0.125;  // of the amplitude since the last corner
   static constexpr double least_increment = 1e-3;
   static constexpr double growth = 2.0;
-  static constexpr double corner_cosine = 0.97;
   static constexpr double still = 1e-12;
-  static constexpr double residual_limit = 1e-5;  // relative; it does not add up over increments
   static constexpr int most_iterations = 100;
 
   using Matrix = std::array<Vec, D>;

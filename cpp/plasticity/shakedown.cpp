@@ -103,9 +103,9 @@ class LeastSlip {
 
 class Shakedown {
  public:
-  Shakedown(const Overlay& overlay, std::span<const Point<5>> loop, std::span<const Deviator> slips,
-            const Deviator& mean)
-      : overlay_(&overlay), loop_(loop), extent_(extent_of(loop)), load_(mean) {
+  Shakedown(const Overlay& overlay, std::span<const Point<5>> loop, const Extent& extent,
+            std::span<const Deviator> slips, const Deviator& mean)
+      : overlay_(&overlay), loop_(loop), extent_(extent), load_(mean) {
     for (; first_ < overlay.count && overlay.layers[first_].radius < extent_.radius; ++first_) {
       stiffness_ -= overlay.layers[first_].pseudo_share;
       yielding_share_ += overlay.layers[first_].share;
@@ -182,7 +182,13 @@ class Shakedown {
 
 std::optional<Correction> shake_down(const Overlay& overlay, std::span<const Point<5>> loop,
                                      std::span<const Deviator> slips, const Deviator& mean) {
-  Shakedown shakedown(overlay, loop, slips, mean);
+  return shake_down(overlay, loop, extent_of(loop), slips, mean);
+}
+
+std::optional<Correction> shake_down(const Overlay& overlay, std::span<const Point<5>> loop,
+                                     const Extent& extent, std::span<const Deviator> slips,
+                                     const Deviator& mean) {
+  Shakedown shakedown(overlay, loop, extent, slips, mean);
   if (!shakedown.solve()) return std::nullopt;
   return shakedown.correction(mean);
 }

@@ -19,5 +19,9 @@ namespace critplane::plasticity {
 // its pseudo stress is moved by `mean`. Empty if the iteration fails.
 std::optional<Correction> shake_down(const Overlay& overlay, std::span<const Point<5>> loop,
                                      std::span<const Deviator> slips, const Deviator& mean);
+// The same, where the smallest ball around the loop is known.
+std::optional<Correction> shake_down(const Overlay& overlay, std::span<const Point<5>> loop,
+                                     const Extent& extent, std::span<const Deviator> slips,
+                                     const Deviator& mean);
 
 }  // namespace critplane::plasticity

@@ -56,6 +56,27 @@ Tensor traction_moment(std::span<const Tensor> path, Repetition repetition) {
   return traction_shares(sum, path.front());
 }
 
+Tensor traction_moment(const StressEllipse& ellipse, const CycleSampler& sampler) {
+  const auto& [mean, major, minor] = ellipse;
+  const double aa = half_contraction(major, major), ab = half_contraction(major, minor),
+               bb = half_contraction(minor, minor);
+  // The second half of the cycle cancels the products with the mean, and doubles the rest.
+  double arcs = 0.0, cc = 0.0, cs = 0.0, ss = 0.0;
+  for (std::size_t step = 0; step < harmonic_steps / 2; ++step) {
+    const double dc = sampler.cosine(step + 1) - sampler.cosine(step),
+                 ds = sampler.sine(step + 1) - sampler.sine(step);
+    const double c = sampler.cosine(step) + 0.5 * dc, s = sampler.sine(step) + 0.5 * ds;
+    const double arc = std::sqrt(std::max(aa * dc * dc + 2.0 * ab * dc * ds + bb * ds * ds, 0.0));
+    arcs += arc;
+    cc += arc * (c * c + (1.0 / 12.0) * dc * dc);
+    cs += arc * (c * s + (1.0 / 12.0) * dc * ds);
+    ss += arc * (s * s + (1.0 / 12.0) * ds * ds);
+  }
+  return traction_shares(arcs * squared(mean) + (cc - cs) * squared(major) +
+                             (ss - cs) * squared(minor) + cs * squared(major + minor),
+                         mean);
+}
+
 Deviator surface_direction(std::span<const Tensor> path, Repetition repetition,
                            const Vector* normal) {
   return surface_direction(traction_moment(path, repetition), normal);

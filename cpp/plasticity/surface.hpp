@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "plasticity/cycle_sampler.hpp"
 #include "plasticity/path.hpp"
 
 namespace critplane::plasticity {
@@ -16,6 +17,8 @@ Tensor traction_shares(const Tensor& moment, const Tensor& any_stress);
 // The mean of stress·stress along the path, scaled to a trace of 1, or zero without stress.
 // Resolved on a plane it is that plane's share of the squared traction.
 Tensor traction_moment(std::span<const Tensor> path, Repetition repetition);
+// The same for the harmonic_steps of an ellipse.
+Tensor traction_moment(const StressEllipse& ellipse, const CycleSampler& sampler);
 
 // The deviator of n⊗n, for the direction n whose normal stress yielding leaves alone. That is
 // `normal` if its plane is nearly free. Otherwise it is the least loaded direction, or a blend

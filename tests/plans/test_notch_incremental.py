@@ -1,11 +1,12 @@
 """The incremental correction against brute force, Hoffmann-Seeger and CalculiX."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from critplane._plans._notch import correct
 from critplane.loads import Harmonic, History
@@ -128,3 +129,43 @@ def test_the_reference_tube_follows_the_cyclic_curve():
     axial = cyclic_strain(400) * np.array([1, 0, -1, 0])
     stress, _ = tube_cycle(axial, 0 * axial, STEEL)
     assert_allclose(stress[0], [400, 0, 0, 0, 0, 0], atol=0.4)
+
+
+def ellipses(count, seed):
+    """(count, 3, 6) from elastic to far past yield, and from circles to nearly lines."""
+    rng = np.random.default_rng(seed)
+    parts = rng.normal(size=(count, 3, 6)) * np.geomspace(3, 900, count)[:, None, None]
+    parts[::2, 2] *= 10 ** rng.uniform(-3.5, 0, (len(parts[::2]), 1))
+    return parts
+
+
+def test_a_harmonic_load_in_lanes_is_its_samples_one_by_one():
+    load = Harmonic(*ellipses(150, 5).swapaxes(0, 1))
+    found = correct(load, STEEL, "incremental")
+    expected = correct(History(correct(load, STEEL, None).load.stress), STEEL, "incremental")
+    assert not found.status.any()
+    assert_same_path(found.load.stress, expected.load.stress, 0.001)
+    assert_same_path(found.load.strain, expected.load.strain, 0.001)
+
+
+def test_neighbours_in_the_lanes_change_no_bit():
+    parts = ellipses(90, 6)
+    parts[7] *= 1e9
+    parts[20, 1, 0] = np.nan
+    parts[-1] *= 20  # too soft for single precision
+    together = correct(Harmonic(*parts.swapaxes(0, 1)), STEEL, "auto", threads=2)
+    assert np.flatnonzero(together.status).tolist() == [7, 20]
+    for rows in [*np.random.default_rng(0).permutation(90).reshape(9, 10), [60], [89]]:
+        apart = correct(Harmonic(*parts[rows].swapaxes(0, 1)), STEEL, "auto").load
+        assert_array_equal(apart.stress, together.load.stress[rows])
+        assert_array_equal(apart.strain, together.load.strain[rows])
+
+
+@pytest.mark.parametrize("unit", ["Pa", "GPa"])
+def test_the_lanes_take_any_unit(unit):
+    parts, material = ellipses(24, 7).swapaxes(0, 1), replace(STEEL, unit="MPa").to_unit(unit)
+    factor = material.youngs_modulus / STEEL.youngs_modulus
+    found = correct(Harmonic(*factor * parts), material, "incremental").load
+    assert_same_path(
+        found.strain, correct(Harmonic(*parts), STEEL, "incremental").load.strain, 1e-4
+    )
