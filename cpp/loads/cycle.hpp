@@ -59,6 +59,9 @@ struct Cycle {
   Shape shape = Shape::proportional;
   bool moves = false;           // of a proportional cycle: it has an amplitude
   bool nearly_straight = true;  // enough for the methods that assume a line
+  // Of a polygon: the second half of its steps, and of its hull, is the negative of the first, as
+  // under a harmonic load, with or without yielding. Its mean is then the centre of every measure.
+  bool symmetric = false;
   std::vector<Split> steps;
   // A polygon that lies in a plane, as under two channels, has the corners of its convex hull here:
   // as steps, and as coordinates along two orthonormal axes. Otherwise both lists are empty.
@@ -94,10 +97,6 @@ struct Cycle {
 
   // A few tensors whose convex hull holds the cycle; its very corners unless it is an ellipse.
   void corners(std::vector<Split>& out) const;
-
- private:
-  void describe_polygon();
-  void find_hull();
 };
 
 struct NodeCycle {

@@ -13,6 +13,7 @@ class NodeMeasures {
   // The amplitude of the root of J2.
   double deviator_amplitude(const Cycle& cycle, Measure measure) {
     if (cycle.shape != Cycle::Shape::polygon) return cycle.shear_bound(measure);
+    if (cycle.symmetric && !counts_minor_axis(measure)) return cycle.radius;
     if (measure == Measure::circle) return enclosing_ball<5>(deviators(cycle)).radius;
     if (measure == Measure::chord) return 0.5 * longest_chord<5>(deviators(cycle)).length;
     return measure == Measure::ellipse ? ellipse_amplitude<5>(deviators(cycle)) : not_a_number;
@@ -43,7 +44,7 @@ class NodeMeasures {
   double shakedown_peak(const Cycle& cycle, double weight) {
     Split origin = cycle.mean;
     origin[5] = 0.0;
-    if (cycle.shape == Cycle::Shape::polygon) {
+    if (cycle.shape == Cycle::Shape::polygon && !cycle.symmetric) {
       const Point<5> centre = enclosing_ball<5>(deviators(cycle)).centre;
       for (std::size_t i = 0; i < 5; ++i) origin[i] += centre[i];
     }

@@ -25,15 +25,21 @@ class PolygonLanes {
   void bind(const CycleOfLane& cycle) {
     std::array<std::array<Split, 2>, Batch::size> ends;
     std::array<std::span<const Split>, Batch::size> paths;
-    std::size_t count = 0;
+    std::size_t count = 0, least = SIZE_MAX;
     for (std::size_t lane = 0; lane < Batch::size; ++lane) {
       const Cycle& own = cycle(lane);
       ends[lane] = {own.cos, -1.0 * own.cos};
       paths[lane] = own.is_straight() ? ends[lane] : own.vertices();
       count = std::max(count, paths[lane].size());
+      least = std::min(least, paths[lane].size());
     }
     start(nullptr, fill_lanes<Batch>([&](std::size_t lane) { return cycle(lane).radius; }));
     count_ = fill_lanes<Batch>([&](std::size_t lane) { return paths[lane].size(); });
+    symmetric_ = fill_lanes<Batch>([&](std::size_t lane) {
+                   return cycle(lane).is_straight() || cycle(lane).symmetric;
+                 }) > Batch(0);
+    halved_ = least == count && xsimd::all(symmetric_);
+    if (halved_) count /= 2;
     resize(count);
     for (std::size_t i = 0; i < count; ++i) {
       std::array<const Split*, Batch::size> step;
@@ -51,7 +57,9 @@ class PolygonLanes {
     start(&cycle, lanes(cycle.radius));
     is_flat_ = !cycle.flat.empty();
     if (is_flat_) axes_ = {broadcast<Batch>(cycle.axes[0]), broadcast<Batch>(cycle.axes[1])};
-    simplified_.reset(cycle.vertices().size());
+    halved_ = cycle.symmetric;
+    symmetric_ = Bools(halved_);
+    simplified_.reset(stored_size());
     size_ = 0;
   }
 
@@ -59,7 +67,7 @@ class PolygonLanes {
   // speed. Each call may only ask for more accuracy than the last.
   PathErrors coarsen(double share, Measure measure) {
     const Cycle& cycle = *cycle_;
-    const auto points = static_cast<double>(cycle.vertices().size());
+    const auto points = static_cast<double>(stored_size());
     const double both_axes = counts_minor_axis(measure) ? std::numbers::sqrt2 : 1.0;
     double distance = 0.0;
     // A smooth loop needs about 2/√share points, and finding them has its price.
@@ -72,7 +80,7 @@ class PolygonLanes {
     } else {
       take_all();
     }
-    gap_ = ShearMeasures<Batch>::useful_gap(measure, size_, share);
+    gap_ = by_reach(measure) ? 0.0 : ShearMeasures<Batch>::useful_gap(measure, whole_size(), share);
     // Fewer points can only give smaller amplitudes, so half of what they may lack is added.
     const double shear = 0.5 * both_axes * distance;
     const double normal = 0.5 * std::sqrt(1.0 + largest_normal * largest_normal) * distance;
@@ -95,43 +103,64 @@ class PolygonLanes {
     } else {
       for (const auto& step : std::span(steps_).first(size_)) include(normal_of(step, weights));
     }
+    if (halved_) return {max(high, -low) + lacking_normal_, Batch(0)};
     return {Batch(0.5) * (high - low) + lacking_normal_, Batch(0.5) * (high + low)};
   }
 
   Batch shear_amplitude(const Weights& along_u, const Weights& along_v, Measure measure) {
     const auto path = trace(along_u, along_v);
-    return scale_ * measures_.amplitude(path, count_, measure, gap_) + lacking_shear_;
+    measure_ = measure;
+    if (frozen_) return scale_ * half_diagonal<Batch>(path[2] - path[0], path[3] - path[1]);
+    const bool any_reach = !counts_minor_axis(measure) && xsimd::any(symmetric_);
+    amplitude_ = any_reach ? ShearMeasures<Batch>::reach(path) : Batch(0);
+    if (!by_reach(measure)) {
+      const Batch general = measures_.amplitude(whole(path), count_, measure, gap_);
+      amplitude_ = any_reach ? select(symmetric_, amplitude_, general) : general;
+    }
+    return scale_ * amplitude_ + lacking_shear_;
   }
 
   // These two are of the path that `shear_amplitude` last measured, moved by `offset`: how far the
   // centre of its circle lies from the origin, and how far its farthest point does.
   Batch shear_centre(const PointLanes<Batch>& offset, Measure measure) {
-    if (measure != Measure::circle) {
+    if (measure != Measure::circle && !halved_) {
       measures_.amplitude(std::span(path_).first(size_), count_, Measure::circle, 0.0);
     }
-    const PointLanes<Batch> centre = offset + scale_ * measures_.centre();
+    const PointLanes<Batch> centre = offset + scale_ * circle_centre();
     return sqrt(dot(centre, centre));
   }
 
   [[nodiscard]] Batch shear_reach(const PointLanes<Batch>& offset) const {
     Batch most(0);
-    for (const auto& point : std::span(path_).first(size_)) {
-      const PointLanes<Batch> shear = offset + scale_ * point;
-      most = max(most, dot(shear, shear));
+    for (std::size_t side = 0; side < (halved_ ? 2U : 1U); ++side) {
+      const Batch scale = side == 0 ? scale_ : -scale_;
+      for (const auto& point : std::span(path_).first(size_)) {
+        const PointLanes<Batch> shear = offset + scale * point;
+        most = max(most, dot(shear, shear));
+      }
     }
     return sqrt(most);
   }
 
-  // After bind_one and a circle: measures the shear by the points that touch it alone, which is
-  // right for planes next to the last.
+  // After bind_one and an exact amplitude: measures the shear by the points that bear that
+  // amplitude alone, which is right for planes next to the last.
   void focus() {
-    if (cycle_ != nullptr) measures_.touching(std::span(path_).first(size_), focus_);
+    if (cycle_ == nullptr) return;
+    if (measure_ == Measure::circle || by_reach(measure_)) {
+      ShearMeasures<Batch>::touching(std::span(path_).first(size_), circle_centre(), amplitude_,
+                                     focus_);
+    } else if (gap_ == 0.0 && ShearMeasures<Batch>::finds_supports(measure_, whole_size())) {
+      freeze_supports();
+    }
   }
-  void end_focus() { focus_.clear(); }
+  void end_focus() {
+    focus_.clear();
+    frozen_ = false;
+  }
 
   // Half the shear path's longest chord, and half its width across that chord.
   std::pair<Batch, Batch> shear_axes(const Weights& along_u, const Weights& along_v) {
-    const auto [major, minor] = measures_.axes(trace(along_u, along_v));
+    const auto [major, minor] = measures_.axes(trace(along_u, along_v), symmetric_);
     return {scale_ * major, scale_ * minor};
   }
 
@@ -144,6 +173,9 @@ class PolygonLanes {
   }
 
  private:
+  using Bools = Batch::batch_bool_type;
+  using Path = std::span<const PointLanes<Batch>>;
+
   static Batch lanes(double value) { return Batch(static_cast<Batch::value_type>(value)); }
 
   void start(const Cycle* cycle, const Batch& radius) {
@@ -151,14 +183,54 @@ class PolygonLanes {
     is_flat_ = false;
     scale_ = max(radius, lanes(1e-30));
     shrink_ = Batch(1) / scale_;
-    focus_.clear();
+    end_focus();
     gap_ = 0.0;
     lacking_shear_ = lacking_normal_ = Batch(0);
   }
 
+  [[nodiscard]] std::size_t stored_size() const {
+    return cycle_->vertices().size() / (halved_ ? 2 : 1);
+  }
+  [[nodiscard]] std::size_t whole_size() const { return halved_ ? 2 * size_ : size_; }
+  [[nodiscard]] bool by_reach(Measure measure) const {
+    return halved_ && !counts_minor_axis(measure);
+  }
+
+  [[nodiscard]] PointLanes<Batch> circle_centre() const {
+    const PointLanes<Batch> origin{Batch(0), Batch(0)};
+    return halved_ ? origin : choose(symmetric_, origin, measures_.centre());
+  }
+
+  // The path last traced, with its other half.
+  Path whole(Path traced) {
+    if (!halved_) return traced;
+    for (std::size_t i = 0; i < size_; ++i) path_[size_ + i] = {-path_[i][0], -path_[i][1]};
+    return std::span(path_).first(2 * size_);
+  }
+
+  // Gives each lane the four steps that its own rectangle touches.
+  void freeze_supports() {
+    const auto pick = [&](const auto& points, auto& out) {
+      for (std::size_t side = 0; side < out.size(); ++side) {
+        for (std::size_t k = 0; k < out[side].size(); ++k) {
+          out[side][k] = fill_lanes<Batch>([&](std::size_t lane) {
+            const std::size_t i = measures_.supports(lane)[side];
+            return i < size_ ? lane_of(points[i][k], 0) : -lane_of(points[i - size_][k], 0);
+          });
+        }
+      }
+    };
+    if (is_flat_) {
+      pick(flat_, flat_supports_);
+    } else {
+      pick(steps_, supports_);
+    }
+    frozen_ = true;
+  }
+
   void resize(std::size_t size) {
     size_ = size;
-    if (path_.size() < size) path_.resize(size);
+    if (path_.size() < whole_size() + 4) path_.resize(whole_size() + 4);
     if (is_flat_ && flat_.size() < size) flat_.resize(size);
     if (!is_flat_ && steps_.size() < size) steps_.resize(size);
   }
@@ -166,7 +238,7 @@ class PolygonLanes {
   template <class IndexOf>
   void take(std::size_t size, const IndexOf& index_of) {
     resize(size);
-    count_ = lanes(static_cast<double>(size));
+    count_ = lanes(static_cast<double>(whole_size()));
     for (std::size_t i = 0; i < size; ++i) {
       if (is_flat_) {
         flat_[i] = broadcast<Batch>(cycle_->flat[index_of(i)]);
@@ -177,15 +249,17 @@ class PolygonLanes {
   }
 
   void take_all() {
-    const std::size_t size = cycle_->vertices().size();
+    const std::size_t size = stored_size();
     if (size_ != size) take(size, std::identity{});
   }
 
   // The shear path, over the cycle's radius.
-  std::span<const PointLanes<Batch>> trace(const Weights& along_u, const Weights& along_v) {
+  Path trace(const Weights& along_u, const Weights& along_v) {
     if (size_ == 0) take_all();
     const Weights u = shrink_ * along_u, v = shrink_ * along_v;
-    const std::span path = std::span(path_).first(focus_.empty() ? size_ : focus_.size());
+    const std::span path = std::span(path_).first(frozen_          ? 4
+                                                  : focus_.empty() ? size_
+                                                                   : focus_.size());
     const auto fill = [&](const auto* points, const auto& shear_of) {
       if (focus_.empty()) {
         for (auto& shear : path) shear = shear_of(*points++);
@@ -196,11 +270,11 @@ class PolygonLanes {
     if (is_flat_) {
       const PointLanes<Batch> to_u{component(axes_[0], u), component(axes_[1], u)};
       const PointLanes<Batch> to_v{component(axes_[0], v), component(axes_[1], v)};
-      fill(flat_.data(), [&](const PointLanes<Batch>& point) {
+      fill(frozen_ ? flat_supports_.data() : flat_.data(), [&](const PointLanes<Batch>& point) {
         return PointLanes<Batch>{dot(point, to_u), dot(point, to_v)};
       });
     } else {
-      fill(steps_.data(), [&](const SplitOf<Batch>& step) {
+      fill(frozen_ ? supports_.data() : steps_.data(), [&](const SplitOf<Batch>& step) {
         return PointLanes<Batch>{component(step, u), component(step, v)};
       });
     }
@@ -208,7 +282,11 @@ class PolygonLanes {
   }
 
   Batch scale_, shrink_, count_, lacking_shear_, lacking_normal_;
+  Batch amplitude_;  // the last, over the cycle's radius
+  Bools symmetric_;
   std::array<SplitOf<Batch>, 2> axes_;
+  std::array<SplitOf<Batch>, 4> supports_;
+  std::array<PointLanes<Batch>, 4> flat_supports_;
   ShearMeasures<Batch> measures_;
   const Cycle* cycle_ = nullptr;
   std::size_t size_ = 0;  // the points in use; zero until the first are wanted
@@ -217,7 +295,10 @@ class PolygonLanes {
   std::vector<PointLanes<Batch>> flat_, path_;
   std::vector<std::size_t> focus_;
   SimplifiedPath simplified_;
+  Measure measure_ = Measure::circle;
   bool is_flat_ = false;
+  bool halved_ = false;  // every lane is symmetric, and only the first half of its points is held
+  bool frozen_ = false;  // the supports stand for the path
 };
 
 }  // namespace critplane::CRITPLANE_ISA

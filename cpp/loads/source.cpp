@@ -4,6 +4,25 @@
 #include <numbers>
 
 namespace critplane {
+namespace {
+
+bool all_finite(std::span<const Tensor> tensors) {
+  Tensor zero{};
+  for (const Tensor& tensor : tensors) zero = zero + 0.0 * tensor;
+  return is_finite(zero);
+}
+
+}  // namespace
+
+void TensorField::copy(std::size_t node, std::size_t first, std::span<Tensor> out) const {
+  const bool packed = data != nullptr && weights == nullptr && !single_precision &&
+                      strides[1] == sizeof(Tensor) && strides[2] == sizeof(double);
+  if (packed && !out.empty()) {
+    std::memcpy(out.data(), address(node, first), out.size_bytes());
+    return;
+  }
+  for (std::size_t i = 0; i < out.size(); ++i) out[i] = at(node, first + i);
+}
 
 bool LoadSource::fetch_stress(std::size_t node, std::span<Tensor> out, std::size_t first) const {
   if (kind == LoadKind::harmonic) {
@@ -14,7 +33,7 @@ bool LoadSource::fetch_stress(std::size_t node, std::span<Tensor> out, std::size
       out[i] = m + std::cos(phase) * c + std::sin(phase) * s;
     }
   } else if (kind == LoadKind::history) {
-    for (std::size_t i = 0; i < out.size(); ++i) out[i] = stress.at(node, first + i);
+    stress.copy(node, first, out);
   } else {
     std::ranges::fill(out, Tensor{});
     const std::size_t cases = stress.tensors;
@@ -25,15 +44,15 @@ bool LoadSource::fetch_stress(std::size_t node, std::span<Tensor> out, std::size
       }
     }
   }
-  return std::ranges::all_of(out, is_finite);
+  return all_finite(out);
 }
 
 bool LoadSource::fetch_strain(std::size_t node, std::span<Tensor> out, std::size_t first) const {
-  for (std::size_t i = 0; i < out.size(); ++i) {
-    out[i] = strain.at(node, first + i);
+  strain.copy(node, first, out);
+  for (std::size_t i = 0; shear_strain_factor != 1.0 && i < out.size(); ++i) {
     for (std::size_t k = 3; k < 6; ++k) out[i][k] *= shear_strain_factor;
   }
-  return std::ranges::all_of(out, is_finite);
+  return all_finite(out);
 }
 
 }  // namespace critplane

@@ -28,10 +28,17 @@ struct TensorField {
     return sum;
   }
 
+  // A node's tensors from `first` on.
+  void copy(std::size_t node, std::size_t first, std::span<Tensor> out) const;
+
  private:
+  [[nodiscard]] const char* address(std::size_t node, std::size_t index) const {
+    return data + static_cast<std::ptrdiff_t>(node) * strides[0] +
+           static_cast<std::ptrdiff_t>(index) * strides[1];
+  }
+
   [[nodiscard]] Tensor stored(std::size_t node, std::size_t index) const {
-    const char* first = data + static_cast<std::ptrdiff_t>(node) * strides[0] +
-                        static_cast<std::ptrdiff_t>(index) * strides[1];
+    const char* first = address(node, index);
     return single_precision ? read<float>(first) : read<double>(first);
   }
 

@@ -36,7 +36,7 @@ Longest of_long_path(std::span<const Point<2>> path, const points::UnitFrame<2>&
   using points::Vertex;
   Longest longest;
   points::turn_calipers(
-      points::convex_hull(path, frame),
+      path, frame,
       [&](const Vertex& left, const Vertex& bottom, const Vertex& right, const Vertex& top) {
         longest.offer(left.index, right.index, squared_distance(left.point, right.point));
         longest.offer(bottom.index, top.index, squared_distance(bottom.point, top.point));

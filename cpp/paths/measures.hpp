@@ -33,8 +33,16 @@ Ball<D> enclosing_ball(std::span<const Point<D>> path);
 template <std::size_t D>
 double ellipse_amplitude(std::span<const Point<D>> path);
 
-// Half the diagonal of the largest bounding rectangle over its orientations, exact to rounding.
-double hull_amplitude(std::span<const Point<2>> path);
+// The largest bounding rectangle over its orientations, exact to rounding.
+struct Rectangle {
+  std::array<std::size_t, 4> touching;  // indices of the points on its sides, counter-clockwise
+  double half_diagonal;
+};
+Rectangle largest_rectangle(std::span<const Point<2>> path);
+
+inline double hull_amplitude(std::span<const Point<2>> path) {
+  return largest_rectangle(path).half_diagonal;
+}
 
 template <std::size_t D>
 Chord<D> longest_chord(std::span<const Point<D>> path);

@@ -20,6 +20,16 @@ Batch half_chord(std::span<const PointLanes<Batch>> path) {
   return Batch(0.5) * sqrt(longest);
 }
 
+// Half the longest diagonal of the rectangles that are as wide and as high as these two chords, at
+// any orientation. See hull.cpp.
+template <class Batch>
+Batch half_diagonal(const PointLanes<Batch>& width, const PointLanes<Batch>& height) {
+  const Batch xx = width[0] * width[0] + height[1] * height[1];
+  const Batch yy = width[1] * width[1] + height[0] * height[0];
+  const Batch xy = width[0] * width[1] - height[0] * height[1], half = Batch(0.5) * (xx - yy);
+  return Batch(0.5) * sqrt(Batch(0.5) * (xx + yy) + sqrt(half * half + xy * xy));
+}
+
 // The bounding rectangles of a path, at even steps of a quarter turn.
 class Rectangles {
  public:
