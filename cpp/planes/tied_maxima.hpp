@@ -6,8 +6,9 @@
 
 #include "planes/candidate.hpp"
 #include "planes/quadratic.hpp"
-#include "planes/ring_search.hpp"
 #include "planes/sphere_search.hpp"
+#include "planes/tied_chords.hpp"
+#include "planes/tied_rings.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
@@ -24,11 +25,13 @@ class TiedMaxima {
   // Gives the maxima that were added, the largest first; of a ridge, only its highest plane.
   const std::vector<Summit>& add(const Problem& problem, std::size_t node, SphereSearch& search,
                                  Candidates& out) {
-    search.near_maxima(problem, node, near_width * tie_, starts_, lower_starts_);
     summits_.clear();
     tops_.clear();
-    if (starts_.empty()) return summits_;
     probe_.bind_one(problem, node);
+    rings_.reset(problem, node);
+    if (add_from_chords(problem, node, out)) return summits_;
+    search.near_maxima(problem, node, near_width * tie_, starts_, lower_starts_);
+    if (starts_.empty()) return summits_;
     // An iterative measure is too rough for fine differences.
     const bool rough = problem.subject.measure == Measure::ellipse && problem.block().is_sampled();
     const double spacing = rough ? 2e-3 : 2e-4;
@@ -44,7 +47,8 @@ class TiedMaxima {
   struct Top {
     Vector start, normal;
     double value;
-    bool level;  // it lies on a ridge that varies by no more than rounding
+    bool level;        // it lies on a ridge that varies by no more than rounding
+    bool sure = true;  // if not, its value is a lower bound, and it is a top only if that is exact
   };
 
   // Every top has a start within a cell's radius, so a start that wanders farther is on a slope.
@@ -56,6 +60,48 @@ class TiedMaxima {
 
   static bool within(const Vector& a, const Vector& b, double angle) {
     return abs(dot(a, b)) > 1.0 - 0.5 * angle * angle;
+  }
+
+  // False if the maxima have to be searched for.
+  bool add_from_chords(const Problem& problem, std::size_t node, Candidates& out) {
+    const Uses& uses = problem.subject.uses;
+    const Cycle& path = uses.shear ? problem.block()[node].stress : problem.block()[node].strain;
+    if (!(uses.shear || uses.shear_strain) || !ChordTops::suits(path, problem.subject.measure))
+      return false;
+    // A few planes stand for a level cone only if the tie is wide enough to take in all of it.
+    const std::size_t most_cones = tie_ >= 10.0 * exact_tie ? 64 : 0;
+    next_.clear();
+    for (const auto& [normal, value, level] : chords_.find(path, near_width * tie_, most_cones)) {
+      next_.push_back({normal, normal, uses.shear ? value : 2.0 * value, level, false});
+    }
+    if (next_.empty()) return false;
+    std::ranges::stable_sort(next_, std::greater{}, &Top::value);
+    const double best = next_[0].value;
+    // Those that equal the largest, and those just below, by which a chain is seen to descend.
+    const auto lower = std::ranges::partition_point(
+        next_, [&](const Top& top) { return top.value >= best * (1.0 - 3.0 * exact_tie); });
+    for_each_batch(static_cast<std::size_t>(lower - next_.begin()),
+                   [&](const auto& item, std::size_t count) {
+                     check_interrupt();
+                     const Doubles whole =
+                         probe_(gather([&](std::size_t lane) { return next_[item(lane)].normal; }));
+                     for (std::size_t lane = 0; lane < count; ++lane) {
+                       Top top = next_[item(lane)];
+                       top.sure = is_all_of(top, lane_of(whole, lane));
+                       if (top.sure) add_once(tops_, top);
+                     }
+                   });
+    if (tops_.empty()) return false;
+    choose_equal(node, out);
+    tops_.insert(tops_.end(), lower, next_.end());
+    choose_lower(node, best, out);
+    return true;
+  }
+
+  // On a level cone the shear is not quite along its chord's, and a flat path is measured without
+  // what sticks out of its plane.
+  static bool is_all_of(const Top& top, double whole) {
+    return whole <= top.value * (1.0 + (top.level ? exact_tie : 5e-6));
   }
 
   // Adds the tops that the starts lead to. Gives the highest plane that was met.
@@ -163,11 +209,9 @@ class TiedMaxima {
     for (std::size_t k = 0; k < i && tops_[k].value > higher; ++k) {
       if (within(tops_[k].normal, top.normal, ripple_reach)) return true;
     }
-    return std::ranges::any_of(std::array{ripple_reach, 0.5 * ripple_reach}, [&](double angle) {
-      const Ring around =
-          Ring::about(top.normal, Tangents<double>(top.normal).u, std::cos(angle), std::sin(angle));
-      return around.range(probe_, 48).second > top.value * (1.0 + exact_tie);
-    });
+    if (!top.sure && !is_all_of(top, lane_of(probe_(broadcast<Doubles>(top.normal)), 0)))
+      return true;
+    return rings_.rise_above(top.normal, top.value * (1.0 + exact_tie), probe_);
   }
 
   // Collects the tied tops linked to one. True if they are a ridge: long, and leading to no lower
@@ -193,6 +237,8 @@ class TiedMaxima {
 
   double tie_;
   Probe probe_;
+  ChordTops chords_;
+  RippleRings rings_;
   std::vector<Summit> summits_;
   std::vector<Vector> starts_, lower_starts_;
   std::vector<Top> climbing_, next_, tops_;

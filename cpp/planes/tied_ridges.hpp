@@ -3,6 +3,7 @@
 #pragma once
 
 #include "loads/phase_search.hpp"
+#include "loads/step_columns.hpp"
 #include "planes/tied_maxima.hpp"
 
 namespace critplane::CRITPLANE_ISA {
@@ -155,29 +156,43 @@ class TiedRidges {
     }
   }
 
+  // The largest amplitude between a step and any other. Any value below `least` will do for it if
+  // it is below that too.
+  [[nodiscard]] CRITPLANE_FLATTEN Instant widest_from(std::size_t step, double least) const {
+    const Split from = columns_[step];
+    const auto lanes = broadcast<Doubles>(from);
+    const auto [other, value] = columns_.highest(columns_.size(), [&](std::size_t first) {
+      const auto chord = lanes - columns_.load(first);
+      // The root of J2 is never less than the shear.
+      const Doubles j2 = dot(deviator_of(chord), deviator_of(chord));
+      return work_.of_shear && xsimd::all(j2 < 4.0 * least * least) ? Doubles(0.0) : measure(chord);
+    });
+    return {0.5 * (from - columns_[other]), 0.5 * value};
+  }
+
   // Each instant's largest amplitude. False as soon as two are seen to be far apart.
   bool find_instants() {
     const Cycle& path = *work_.path;
     const bool sampled = path.shape == Cycle::Shape::polygon;
     const std::size_t count = sampled ? std::min(path.steps.size(), most_instants) : most_instants;
-    const auto step = [&](std::size_t i) -> const Split& {
-      return path.steps[i * path.steps.size() / count];
-    };
+    if (sampled) {
+      columns_.assign(count, [&](const auto& item) {
+        const std::size_t size = path.steps.size();
+        return gather([&](std::size_t lane) -> const Split& {
+          return path.steps[size == count ? item(lane) : item(lane) * size / count];
+        });
+      });
+    }
+    // The shear of the second half of a symmetric path is that of the first.
+    const bool halved = work_.of_shear && sampled && path.symmetric && count % 2 == 0;
+    const std::size_t distinct = halved ? count / 2 : count;
     instants_.clear();
     double low = infinity, high = 0.0;
     // A prime stride visits them all, and distant ones first.
-    for (std::size_t n = 0, i = 0; n < count; ++n, i = (i + 1009) % count) {
-      Instant best{{}, -infinity};
+    for (std::size_t n = 0, i = 0; n < distinct; ++n, i = (i + 1009) % distinct) {
+      Instant best{};
       if (sampled) {
-        for_each_batch(count, [&](const auto& item, std::size_t lanes) {
-          const auto half =
-              gather([&](std::size_t lane) { return 0.5 * (step(i) - step(item(lane))); });
-          const Doubles value = measure(half);
-          for (std::size_t lane = 0; lane < lanes; ++lane) {
-            if (lane_of(value, lane) > best.value)
-              best = {lane_of(half, lane), lane_of(value, lane)};
-          }
-        });
+        best = widest_from(i, (1.0 - near_width * tie_) * high);
       } else {
         const double phase = pi * static_cast<double>(i) / static_cast<double>(count);
         best.amplitude = std::cos(phase) * path.cos + std::sin(phase) * path.sin;
@@ -194,6 +209,7 @@ class TiedRidges {
   double tie_;
   Work work_{};
   Probe probe_;
+  StepColumns columns_;
   std::vector<Components<double, 2>> points_;
   std::vector<Instant> instants_;
   std::vector<TiedMaxima::Summit> planes_;
