@@ -42,10 +42,12 @@ find_package(xsimd 13...<15 CONFIG QUIET)
 if(xsimd_FOUND)
   target_link_libraries(settings INTERFACE xsimd)
 else()
+  # In UTF-8, as on Windows the two have different code pages, and the path has the user's name.
   execute_process(
-    COMMAND "${Python_EXECUTABLE}" -c
+    COMMAND "${Python_EXECUTABLE}" -X utf8 -c
             "import importlib.util as u; print(u.find_spec('pythran').submodule_search_locations[0])"
-    OUTPUT_VARIABLE pythran_folder OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+    OUTPUT_VARIABLE pythran_folder ENCODING UTF-8 OUTPUT_STRIP_TRAILING_WHITESPACE
+    COMMAND_ERROR_IS_FATAL ANY)
   find_path(xsimd_folder xsimd/xsimd.hpp PATHS "${pythran_folder}" "${pythran_folder}/third_party"
             NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH REQUIRED)
   # Copied, as an isolated build's folder is gone, or has moved, by the next build.
@@ -58,6 +60,9 @@ target_include_directories(settings INTERFACE cpp "${CMAKE_BINARY_DIR}/generated
 target_link_libraries(settings INTERFACE Threads::Threads)
 if(MSVC)
   target_compile_options(settings INTERFACE /W3 /utf-8 /Zc:preprocessor /Zc:__cplusplus /bigobj)
+  if(CMAKE_GENERATOR MATCHES "Visual Studio")
+    target_compile_options(settings INTERFACE /MP) # It would compile one file at a time.
+  endif()
   set(flags_avx2 /arch:AVX2)
   set(flags_avx512 /arch:AVX512)
 else()

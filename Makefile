@@ -72,7 +72,7 @@ sanitize: install
 		$(BIN)/python -S -m pytest --capture=sys -m "not unsanitized" $(KERNEL_TESTS) $(ARGS)
 
 clean:
-	rm -rf "$(VENV)" build dist site
+	rm -rf "$(VENV)" build dist
 
 $(VENV)/.tools: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or \

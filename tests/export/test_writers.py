@@ -126,7 +126,7 @@ def test_csv_of_many_rows_reads_back_exactly(tmp_path):
 @given(st.floats(allow_nan=False), st.integers(-(2**63), 2**63 - 1))
 def test_any_number_reads_back(number, whole):
     widest = np.array([-2.2250738585072014e-308])
-    cells = _core.format_rows([np.array([number]), np.array([whole]), widest]).split(b",")
+    cells = _core.format_rows([np.array([number]), np.array([whole], np.int64), widest]).split(b",")
     assert (float(cells[0]), int(cells[1]), float(cells[2])) == (number, whole, widest[0])
 
 
