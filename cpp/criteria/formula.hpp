@@ -80,7 +80,14 @@ struct StrainFormula : FormulaBase {
 
   template <class T>
   [[nodiscard]] T with_mean(const T& amplitude, const PlaneValues<T>& on) const {
-    return uses.weights ? amplitude + on.weights[0] * on.normal_mean : amplitude;
+    if (!uses.weights) return amplitude;
+    T sum = amplitude + on.weights[0] * on.normal_mean;
+    if constexpr (std::is_same_v<T, Swing>) {
+      // Half of the mean is the least normal stress, which has crests.
+      if (on.normal_mean.wanders)
+        sum.corner = corner_under(-0.5 * on.weights[0].size(), on.normal_amplitude);
+    }
+    return sum;
   }
 
   [[nodiscard]] Trial<Doubles> trial(const Doubles& log_reversals) const {

@@ -5,28 +5,12 @@
 #include <vector>
 
 #include "loads/block.hpp"
+#include "loads/ellipse.hpp"
 #include "loads/ellipse_reach.hpp"
 #include "loads/plane_values.hpp"
 #include "loads/polygon_lanes.hpp"
 
 namespace critplane::CRITPLANE_ISA {
-
-// Planes, as the weights that turn deviator coordinates into normal and shear components.
-template <class Batch>
-struct Planes {
-  Components<Batch, 5> normal, along_u, along_v;
-
-  CRITPLANE_INLINE static Planes from(const VectorOf<Batch>& n) {
-    const Tangents<Batch> in_plane(n);
-    return {resolving_weights(n, n), resolving_weights(in_plane.u, n),
-            resolving_weights(in_plane.v, n)};
-  }
-};
-
-template <class Batch>
-struct SemiAxes {
-  Batch major, minor;
-};
 
 // The stress or the strain of a node in each lane.
 template <class Batch>
@@ -35,24 +19,24 @@ class CycleLanes {
   template <class CycleOfLane>
   void bind(const CycleOfLane& cycle, bool sampled) {
     sampled_ = sampled;
-    mean_ = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).mean; });
+    ellipse_.mean = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).mean; });
     if (sampled) {
       polygon_.bind(cycle);
     } else {
-      cos_ = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).cos; });
-      sin_ = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).sin; });
+      ellipse_.cos = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).cos; });
+      ellipse_.sin = lanes([&](std::size_t lane) -> const Split& { return cycle(lane).sin; });
     }
   }
 
   // With no neighbours to match, a straight cycle takes the short way.
   CRITPLANE_INLINE void bind_one(const Cycle& cycle) {
     sampled_ = cycle.shape == Cycle::Shape::polygon;
-    mean_ = broadcast<Batch>(cycle.mean);
+    ellipse_.mean = broadcast<Batch>(cycle.mean);
     if (sampled_) {
       polygon_.bind_one(cycle);
     } else {
-      cos_ = broadcast<Batch>(cycle.cos);
-      sin_ = broadcast<Batch>(cycle.sin);
+      ellipse_.cos = broadcast<Batch>(cycle.cos);
+      ellipse_.sin = broadcast<Batch>(cycle.sin);
     }
   }
 
@@ -63,7 +47,7 @@ class CycleLanes {
   CRITPLANE_INLINE Range<Batch> normal(const Planes<Batch>& planes) {
     if (!sampled_) return ellipse_normal(planes);
     const Range<Batch> range = polygon_.normal(planes.normal);
-    return {range.amplitude, range.mean + normal_of(mean_, planes)};
+    return {range.amplitude, range.mean + normal_of(ellipse_.mean, planes)};
   }
 
   CRITPLANE_INLINE Batch shear_amplitude(const Planes<Batch>& planes, Measure measure) {
@@ -75,14 +59,14 @@ class CycleLanes {
 
   // These two must follow `shear_amplitude` on the same planes.
   Batch shear_mean(const Planes<Batch>& planes, Measure measure) {
-    const PointLanes<Batch> mean = shear_of(mean_, planes);
+    const PointLanes<Batch> mean = shear_of(ellipse_.mean, planes);
     return sampled_ ? polygon_.shear_centre(mean, measure) : sqrt(dot(mean, mean));
   }
 
   [[nodiscard]] Batch shear_maximum(const Planes<Batch>& planes) const {
-    const PointLanes<Batch> mean = shear_of(mean_, planes);
+    const PointLanes<Batch> mean = shear_of(ellipse_.mean, planes);
     if (sampled_) return polygon_.shear_reach(mean);
-    return ellipse_reach(mean, shear_of(cos_, planes), shear_of(sin_, planes));
+    return ellipse_reach(mean, shear_of(ellipse_.cos, planes), shear_of(ellipse_.sin, planes));
   }
 
   [[nodiscard]] bool is_sampled() const { return sampled_; }
@@ -90,27 +74,7 @@ class CycleLanes {
 
   CRITPLANE_INLINE void resolve_ellipse(const Planes<Batch>& planes,
                                         PlaneValues<Batch>& out) const {
-    // Coordinate by coordinate, this fits in sixteen registers.
-    Batch mean = mean_[5], cn = cos_[5], sn = sin_[5], cu(0), cv(0), su(0), sv(0);
-    for (std::size_t i = 0; i < 5; ++i) {
-      const auto add = [i](Batch& sum, const Batch& a, const Batch& b) {
-        sum = i == 0 ? a * b : xsimd::fma(a, b, sum);
-      };
-      const Batch c = cos_[i], s = sin_[i];
-      const Batch n = planes.normal[i], u = planes.along_u[i], v = planes.along_v[i];
-      add(cu, c, u);
-      add(cv, c, v);
-      add(su, s, u);
-      add(sv, s, v);
-      cn = xsimd::fma(c, n, cn);
-      sn = xsimd::fma(s, n, sn);
-      mean = xsimd::fma(mean_[i], n, mean);
-    }
-    const Batch amplitude = sqrt(cn * cn + sn * sn);
-    out.shear_amplitude = semi_axes(cu, cv, su, sv).major;
-    out.normal_amplitude = amplitude;
-    out.normal_mean = mean;
-    out.normal_maximum = amplitude + mean;
+    ellipse_.squares(planes).finish(out);
   }
 
   // For a sampled path, half its longest chord and half its width across that chord.
@@ -144,24 +108,15 @@ class CycleLanes {
   }
 
   [[nodiscard]] CRITPLANE_INLINE Range<Batch> ellipse_normal(const Planes<Batch>& planes) const {
-    const Batch c = normal_of(cos_, planes), s = normal_of(sin_, planes);
-    return {sqrt(c * c + s * s), normal_of(mean_, planes)};
+    const Batch c = normal_of(ellipse_.cos, planes), s = normal_of(ellipse_.sin, planes);
+    return {sqrt(c * c + s * s), normal_of(ellipse_.mean, planes)};
   }
 
   [[nodiscard]] CRITPLANE_INLINE SemiAxes<Batch> ellipse_axes(const Planes<Batch>& planes) const {
-    return semi_axes(component(cos_, planes.along_u), component(cos_, planes.along_v),
-                     component(sin_, planes.along_u), component(sin_, planes.along_v));
+    return ellipse_.squares(planes).axes();
   }
 
-  // An ellipse is the sum of two circles that turn opposite ways. No difference of squares occurs.
-  CRITPLANE_INLINE static SemiAxes<Batch> semi_axes(const Batch& cu, const Batch& cv,
-                                                    const Batch& su, const Batch& sv) {
-    const Batch left = sqrt((cu + sv) * (cu + sv) + (cv - su) * (cv - su));
-    const Batch right = sqrt((cu - sv) * (cu - sv) + (cv + su) * (cv + su));
-    return {Batch(0.5) * (left + right), Batch(0.5) * abs(left - right)};
-  }
-
-  SplitOf<Batch> mean_, cos_, sin_;
+  Ellipse<Batch> ellipse_;  // of a polygon, only the mean
   bool sampled_ = false;
   PolygonLanes<Batch> polygon_;
 };
@@ -172,6 +127,11 @@ struct Subject {
   std::span<const Trial<double>> trials;  // one a node, if uses.weights
   Measure measure = Measure::circle;
   Uses uses;
+
+  // Whether the normal stress and the shear ellipse's major axis are all that is wanted.
+  [[nodiscard]] bool is_plain() const {
+    return !uses.strain() && !uses.weights && !uses.shear_mean && !counts_minor_axis(measure);
+  }
 };
 
 template <class Batch>
@@ -220,7 +180,7 @@ class Resolver {
   template <class PlanesAt>
   CRITPLANE_INLINE void resolve_all(std::size_t count, const PlanesAt& planes_at,
                                     PlaneValues<Batch>* out) {
-    if (stress_.is_sampled() || !is_plain()) {
+    if (stress_.is_sampled() || !is_plain_) {
       for (std::size_t i = 0; i < count; ++i) resolve(planes_at(i), out[i]);
       return;
     }
@@ -232,8 +192,7 @@ class Resolver {
   CRITPLANE_INLINE void resolve_around(std::size_t count, const PlanesAt& planes_at,
                                        PlaneValues<Batch>* out) {
     CycleLanes<Batch>& sheared = uses_.shear ? stress_ : strain_;
-    if (!(uses_.shear || uses_.shear_strain) || !sheared.is_sampled() ||
-        measure_ != Measure::circle || uses_.shear_place()) {
+    if (!(uses_.shear || uses_.shear_strain) || !sheared.is_sampled() || uses_.shear_place()) {
       resolve_all(count, planes_at, out);
       return;
     }
@@ -255,11 +214,6 @@ class Resolver {
     if (uses_.strain() || uses_.weights || uses_.shear_mean) resolve_rest(planes, out);
   }
 
-  // Whether the normal stress and the shear ellipse's major axis are all that is wanted.
-  [[nodiscard]] bool is_plain() const {
-    return !uses_.strain() && !uses_.weights && !uses_.shear_mean && !counts_minor_axis(measure_);
-  }
-
   CycleLanes<Batch>& stress() { return stress_; }
 
  private:
@@ -268,6 +222,7 @@ class Resolver {
     const Block& block = *subject.block;
     uses_ = subject.uses;
     measure_ = subject.measure;
+    is_plain_ = subject.is_plain();
     if (uses_.non_proportionality) {
       non_proportionality_ = fill_lanes<Batch>(
           [&](std::size_t lane) { return block[node_of(lane)].non_proportionality; });
@@ -311,6 +266,7 @@ class Resolver {
   CycleLanes<Batch> stress_, strain_, elastic_, plastic_;
   Uses uses_;
   Measure measure_ = Measure::circle;
+  bool is_plain_ = false;
   Batch hydrostatic_amplitude_, non_proportionality_;
   std::array<Batch, 4> weights_;
 };

@@ -24,5 +24,6 @@ constexpr Word near_tie = 4096;
 constexpr Word mean_dominated = 131072;
 constexpr Word unreliable_sign = 4194304;
 constexpr Word mean_at_strength = 8388608;
+constexpr Word unproved_search = 268435456;
 
 }  // namespace critplane::status

@@ -2,6 +2,7 @@
 // cell splits in nine, and the middle child keeps its parent's centre.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -13,6 +14,8 @@ constexpr std::uint32_t per_side = 6;
 constexpr std::uint32_t roots = 3 * per_side * per_side;
 // Past this level, single precision cannot tell neighbours apart.
 constexpr int deepest_level = 6;
+// But it can beside a corner. The next level's indices would not fit.
+constexpr int deepest_at_corners = 7;
 // A cell's index is nine times its parent's plus its place. Place 8 is the middle.
 constexpr std::uint32_t middle = 8;
 constexpr std::array<int, 9> across{-1, 0, 1, -1, 1, -1, 0, 1, 0};
@@ -110,6 +113,10 @@ inline float stretch(std::uint32_t index, int level) {
 struct Tables {
   static constexpr int parent_levels = 2;
   std::vector<Planes<Floats>> root_planes;  // spare lanes repeat the last root
+  // The roots in fours: one, and its mirror images in x, y and z.
+  std::array<Planes<float>, roots / 4> first_of_four;
+  std::array<std::uint32_t, roots> in_fours;
+  std::array<float, roots> stretch_in_fours;
   std::array<std::vector<Planes<Floats>>, parent_levels> children;
 
   std::vector<Floats> root_stretch;  // of the roots themselves; NaN keeps the spare lanes out
@@ -119,6 +126,29 @@ struct Tables {
 
   [[nodiscard]] Vector centre_of(std::uint32_t index, int level) const {
     return level <= parent_levels ? centres[level][index] : centre(index, level);
+  }
+
+  template <class IndexOf>
+  [[nodiscard]] VectorOf<Floats> centres_of(const IndexOf& index_of, int level) const {
+    std::array<Vector, Floats::size> each;
+    for (std::size_t lane = 0; lane < Floats::size; ++lane)
+      each[lane] = centre_of(index_of(lane), level);
+    VectorOf<Floats> normal;
+    for (std::size_t k = 0; k < 3; ++k)
+      normal[k] = fill_lanes<Floats>([&](std::size_t lane) { return each[lane][k]; });
+    return normal;
+  }
+
+  // The planes of a cell's outer children: those of the table, or else computed into `room`.
+  const Planes<Floats>* children_of(std::uint32_t index, int level, Planes<Floats>* room) const {
+    if (level < parent_levels) return &children[level][index * batches_per_cell];
+    outer_children(index, level, room);
+    return room;
+  }
+
+  [[nodiscard]] float stretch_below(std::uint32_t index, int level) const {
+    for (; level >= parent_levels; --level) index /= 9;
+    return stretches[level][index];
   }
 
   Tables() {
@@ -150,6 +180,30 @@ struct Tables {
       for (std::uint32_t index = 0; index < parents; ++index)
         centres[level].push_back(centre(index, level));
     }
+    group_roots();
+  }
+
+  void group_roots() {
+    std::size_t count = 0;
+    for (std::uint32_t root = 0; root < roots; ++root) {
+      const Vector& normal = centres[0][root];
+      if (std::ranges::min(normal) < 0.0) continue;
+      const auto planes = Planes<double>::from(normal);
+      first_of_four[count / 4] = {single(planes.normal), single(planes.along_u),
+                                  single(planes.along_v)};
+      in_fours[count++] = root;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        Vector image = normal;
+        image[axis] = -image[axis];
+        const auto nearness = [&](const Vector& other) { return abs(dot(other, image)); };
+        in_fours[count++] = static_cast<std::uint32_t>(
+            std::ranges::max_element(centres[0], {}, nearness) - centres[0].begin());
+      }
+    }
+    for (std::size_t i = 0; i < roots; ++i) {
+      stretch_in_fours[i] =
+          lane_of(root_stretch[in_fours[i] / Floats::size], in_fours[i] % Floats::size);
+    }
   }
 
   static const Tables& get() {
@@ -157,5 +211,18 @@ struct Tables {
     return tables;
   }
 };
+
+// Calls visit(i·width + bit) for each bit that is set in mask_of(i). Masks are gathered in words,
+// so that the unpredictable loop ends seldom.
+template <std::size_t width, class MaskOf, class Visit>
+CRITPLANE_INLINE void for_each_set(std::size_t masks, const MaskOf& mask_of, const Visit& visit) {
+  for (std::size_t first = 0; first < masks; first += 64 / width) {
+    std::uint64_t word = 0;
+    for (std::size_t i = std::min(first + 64 / width, masks); i-- > first;)
+      word = (word << width) | mask_of(i);
+    for (; word != 0; word &= word - 1)
+      visit(static_cast<std::uint32_t>(first * width + std::countr_zero(word)));
+  }
+}
 
 }  // namespace critplane::CRITPLANE_ISA::cells

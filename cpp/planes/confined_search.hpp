@@ -2,6 +2,7 @@
 #pragma once
 
 #include "planes/candidate.hpp"
+#include "planes/ceiling_search.hpp"
 #include "planes/ring_search.hpp"
 #include "planes/rule.hpp"
 
@@ -15,10 +16,7 @@ class ConfinedSearch {
     probe_.bind_one(problem, node);
     found_.clear();
     if (choice.grid.empty()) {
-      const Vector& axis = choice.surface_normals[problem.block()[node].row];
-      const Vector start = Tangents<double>(axis).u;
-      for (const double cosine : {0.0, 0.5 * std::numbers::sqrt2}) {
-        const Ring ring = Ring::about(axis, start, cosine, sqrt(1.0 - cosine * cosine));
+      for (const Ring& ring : rings(problem, choice, node)) {
         if (!try_ring(ring, problem.tolerance, near_width * tie)) return;
       }
     } else if (!try_grid(choice.grid)) {
@@ -33,6 +31,29 @@ class ConfinedSearch {
       out.push_back(Candidate::plane(node, found.normal, fall > tie * abs(best)));
       if (tie == 0.0) return;
     }
+  }
+
+  // The most damaging of the allowed planes.
+  Maximum maximum(const Problem& problem, const PlaneChoice& choice, std::size_t node) {
+    one_.clear();
+    add_maxima(problem, choice, node, 0.0, one_);
+    if (one_.empty()) return Maximum::failed();
+    Maximum best{one_[0].first};
+    if (!choice.grid.empty()) return best;
+
+    const Bound bound(problem, node);
+    double value = std::ranges::max(found_, {}, &Found::value).value;
+    // The samples of the rings prove most maxima. A sharp one needs more.
+    if (!bound.is_by_cell() &&
+        (bound.drop(0.5 * ring_.angle(1)) <= bound.slack(value) || bound.is_reached_by(value))) {
+      return {best.normal, bound.is_proved()};
+    }
+    for (const Ring& ring : rings(problem, choice, node)) {
+      const Maximum next = ceilings_.on_ring(problem, node, bound, ring, best.normal, value);
+      best = {next.normal, best.proved && next.proved};
+      value = lane_of(probe_(broadcast<Doubles>(best.normal)), 0);
+    }
+    return best;
   }
 
   // Adds the first maximum of the objective over the normals (sin φ, cos φ, 0) for φ from 0,
@@ -57,6 +78,15 @@ class ConfinedSearch {
     Vector normal;
     double value;
   };
+
+  // The planes at 90° and at 45° to the surface.
+  static std::array<Ring, 2> rings(const Problem& problem, const PlaneChoice& choice,
+                                   std::size_t node) {
+    constexpr double half_root = 0.5 * std::numbers::sqrt2;
+    const Vector& axis = choice.surface_normals[problem.block()[node].row];
+    const Vector start = Tangents<double>(axis).u;
+    return {Ring::about(axis, start, 0.0, 1.0), Ring::about(axis, start, half_root, half_root)};
+  }
 
   bool try_ring(const Ring& ring, double tolerance, double band) {
     const auto& maxima = ring_.maxima(probe_, ring, tolerance, band);
@@ -86,6 +116,8 @@ class ConfinedSearch {
 
   Probe probe_;
   RingSearch ring_;
+  CeilingSearch ceilings_;
+  Candidates one_;
   std::vector<Found> found_;
 };
 

@@ -18,17 +18,7 @@ class MohrSearch {
   // The normal of each node's best plane. NaN on failure.
   std::span<const Vector> maxima(const Problem& problem, const std::vector<std::size_t>& nodes) {
     if (nodes != nodes_) find_axes(problem.block(), nodes);
-    turns_.resize(nodes.size());
-    pending_.resize(nodes.size());
-    std::iota(pending_.begin(), pending_.end(), 0);
-    for (const Angles& angles : tables_) {
-      std::swap(trying_, pending_);
-      pending_.clear();
-      for (std::size_t first = 0; first < trying_.size(); first += Floats::size) {
-        sweep(problem, angles,
-              std::span(trying_).subspan(first, std::min(Floats::size, trying_.size() - first)));
-      }
-    }
+    if (!solve(*problem.objective)) sweep_all(problem);
     normals_.resize(nodes.size());
     for_each_batch(nodes.size(), [&](const auto& item, std::size_t count) {
       const auto& axes = systems_[item(0) / Doubles::size].vectors;
@@ -88,21 +78,45 @@ class MohrSearch {
   void find_axes(const Block& block, const std::vector<std::size_t>& nodes) {
     nodes_ = nodes;
     systems_.clear();
-    circles_.resize(nodes.size());
-    for_each_batch(nodes.size(), [&](const auto& item, std::size_t count) {
+    circles_.clear();
+    turns_.resize(nodes.size());
+    for_each_batch(nodes.size(), [&](const auto& item, std::size_t) {
       const auto stress = [&](std::size_t lane) -> const Cycle& {
         return block[nodes[item(lane)]].stress;
       };
       systems_.push_back(eigen_system(tensor_of(
           gather([&](std::size_t lane) -> const Split& { return stress(lane).basis(); }))));
       const auto& values = systems_.back().values;
-      const Doubles centre = 0.5 * (values[0] + values[2]), radius = 0.5 * (values[0] - values[2]);
-      for (std::size_t lane = 0; lane < count; ++lane) {
-        circles_[item(lane)] = {
-            static_cast<float>(lane_of(centre, lane)), static_cast<float>(lane_of(radius, lane)),
-            stress(lane).moves ? 1.0F : 0.0F, static_cast<float>(stress(lane).mean_factor)};
-      }
+      circles_.push_back(
+          {0.5 * (values[0] + values[2]), 0.5 * (values[0] - values[2]),
+           fill_lanes<Doubles>([&](std::size_t lane) { return stress(lane).moves ? 1.0 : 0.0; }),
+           fill_lanes<Doubles>([&](std::size_t lane) { return stress(lane).mean_factor; })});
     });
+  }
+
+  // False if the objective has no closed form.
+  bool solve(const Objective& objective) {
+    for (std::size_t first = 0; first < nodes_.size(); first += Doubles::size) {
+      const std::optional<Doubles> cosine = objective.top_of(circles_[first / Doubles::size]);
+      if (!cosine) return false;
+      const Components<Doubles, 2> turn{sqrt(1.0 + *cosine), sqrt(1.0 - *cosine)};
+      for (std::size_t i = first; i < std::min(first + Doubles::size, nodes_.size()); ++i)
+        turns_[i] = lane_of(turn, i - first);
+    }
+    return true;
+  }
+
+  void sweep_all(const Problem& problem) {
+    pending_.resize(nodes_.size());
+    std::iota(pending_.begin(), pending_.end(), 0);
+    for (const Angles& angles : tables_) {
+      std::swap(trying_, pending_);
+      pending_.clear();
+      for (std::size_t first = 0; first < trying_.size(); first += Floats::size) {
+        sweep(problem, angles,
+              std::span(trying_).subspan(first, std::min(Floats::size, trying_.size() - first)));
+      }
+    }
   }
 
   // Tries the angles on a node in each lane. Those that need finer ones stay pending.
@@ -133,10 +147,13 @@ class MohrSearch {
       return fill_lanes<Floats>(
           [&](std::size_t lane) { return of_item(items[std::min(lane, items.size() - 1)]); });
     };
-    const Floats centre = lanes([&](std::size_t i) { return circles_[i].centre; }),
-                 radius = lanes([&](std::size_t i) { return circles_[i].radius; }),
-                 amplitude = lanes([&](std::size_t i) { return circles_[i].amplitude; }),
-                 mean = lanes([&](std::size_t i) { return circles_[i].mean; });
+    const auto part = [&](Doubles MohrCircle::* member) {
+      return lanes([&](std::size_t i) {
+        return lane_of(circles_[i / Doubles::size].*member, i % Doubles::size);
+      });
+    };
+    const Floats centre = part(&MohrCircle::centre), radius = part(&MohrCircle::radius),
+                 amplitude = part(&MohrCircle::amplitude), mean = part(&MohrCircle::mean);
     if (problem.subject.uses.weights) {
       PlaneValues<Floats>& own = resolved_[0];
       own.hydrostatic_amplitude = lanes(
@@ -170,15 +187,10 @@ class MohrSearch {
     return top;
   }
 
-  // The outer circle of a node's basis tensor, and the factors on it.
-  struct Circle {
-    float centre, radius, amplitude, mean;
-  };
-
   const std::array<Angles, 4>& tables_ = tables();
   std::vector<std::size_t> nodes_, pending_, trying_;
   std::vector<EigenSystem<Doubles>> systems_;
-  std::vector<Circle> circles_;
+  std::vector<MohrCircle> circles_;
   std::vector<Direction> turns_;
   std::vector<Vector> normals_;
   std::array<PlaneValues<Floats>, fewest> resolved_;

@@ -1,10 +1,13 @@
 // The quantity that a search maximises. Searches know criteria through this and nothing else.
 #pragma once
 
+#include <optional>
 #include <span>
+#include <stdexcept>
 
 #include "loads/resolver.hpp"
 #include "numeric/tie.hpp"
+#include "planes/mohr_circle.hpp"
 #include "planes/swing.hpp"
 
 namespace critplane::CRITPLANE_ISA {
@@ -20,9 +23,19 @@ class Objective {
   virtual void parameter(std::span<const PlaneValues<Floats>> values, Floats* out) const = 0;
   [[nodiscard]] virtual Doubles parameter(const PlaneValues<Doubles>& values) const = 0;
   [[nodiscard]] virtual Swing parameter(const PlaneValues<Swing>& values) const = 0;
+
+  // Where that Swing is `by_cell`: for each plane, a value that the largest over all planes does
+  // not exceed if it lies within the plane's `reach`, an angle.
+  virtual void ceilings(const PlaneValues<Swing>& swings,
+                        std::span<const PlaneValues<Floats>> values, const Floats* reach,
+                        Floats* out) const = 0;
+
+  // The best plane under a proportional load, if it has a closed form.
+  [[nodiscard]] virtual std::optional<Doubles> top_of(const MohrCircle& circle) const = 0;
 };
 
-// Makes an Objective of a type with `uses` and a template `parameter`.
+// Makes an Objective of a type with `uses` and a template `parameter`, and perhaps with `ceiling`
+// and `top_of`.
 template <class Formula, class Base = Objective>
 class ObjectiveOf : public Base {
  public:
@@ -40,6 +53,27 @@ class ObjectiveOf : public Base {
   }
   [[nodiscard]] CRITPLANE_FLATTEN Swing parameter(const PlaneValues<Swing>& values) const final {
     return formula_.parameter(values);
+  }
+
+  CRITPLANE_FLATTEN void ceilings([[maybe_unused]] const PlaneValues<Swing>& swings,
+                                  [[maybe_unused]] std::span<const PlaneValues<Floats>> values,
+                                  [[maybe_unused]] const Floats* reach,
+                                  [[maybe_unused]] Floats* __restrict out) const final {
+    if constexpr (requires { formula_.ceiling(swings); }) {
+      const auto ceiling = formula_.ceiling(swings);
+      for (std::size_t i = 0; i < values.size(); ++i) out[i] = ceiling(values[i], reach[i]);
+    } else {
+      throw std::logic_error("the formula is bounded by cell, and has no ceiling");
+    }
+  }
+
+  [[nodiscard]] CRITPLANE_FLATTEN std::optional<Doubles> top_of(
+      [[maybe_unused]] const MohrCircle& circle) const final {
+    if constexpr (requires { formula_.top_of(circle); }) {
+      return formula_.top_of(circle);
+    } else {
+      return std::nullopt;
+    }
   }
 
  protected:

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "planes/bound.hpp"
+#include "planes/ceiling_search.hpp"
 #include "planes/cells.hpp"
 
 namespace critplane::CRITPLANE_ISA {
@@ -14,27 +15,29 @@ class SphereSearch {
  public:
   static constexpr int tie_level = 3;
 
-  // The normal, of any length, of a plane whose value is within the tolerance of the largest. NaN
-  // on failure.
-  Vector maximum(const Problem& problem, std::size_t node) {
+  // A plane whose value is within the tolerance of the largest. Its normal has any length.
+  Maximum search(const Problem& problem, std::size_t node) {
     const Bound bound(problem, node);
+    if (bound.is_by_cell()) return ceilings_.maximum(problem, node, bound);
     for (start(problem, node, 0.2 * problem.tolerance); !std::isnan(best_); split(problem)) {
       const double drop = bound.drop(cells::radius(level_));
-      const auto goal = [&] {
-        const double better = best_ + bound.slack(best_);
-        // Where the objective is clipped, whole regions are zero and would be split for ever.
-        return level_ >= 3 && bound.is_clipped() ? max(better, 1.001 * drop) : better;
-      };
-      if (level_ == cells::deepest_level || bound.is_reached_by(best_) || !keep(goal(), drop) ||
-          (error_ > 0.0F && !sharpen(problem, node, goal, drop))) {
-        if (std::isnan(best_)) break;
+      const auto goal = [&] { return bound.goal(best_, level_, drop); };
+      // At the deepest level, a smooth top falls by less than the rounding.
+      const bool deepest =
+          level_ == (bound.is_smooth() ? cells::deepest_level : cells::deepest_at_corners);
+      const bool closed = (deepest && bound.is_smooth()) || bound.is_reached_by(best_) ||
+                          !keep(goal(), drop) ||
+                          (error_ > 0.0F && !sharpen(problem, node, goal, drop));
+      if (std::isnan(best_)) break;
+      if (closed || deepest || count_ > most_cells) {
         const cells::Position at = cells::position(best_index_, best_level_);
-        return cells::direction(at.face, at.first, at.second);
+        return {cells::direction(at.face, at.first, at.second), closed && bound.is_proved()};
       }
-      if (count_ > most_cells) break;
     }
-    return {not_a_number, not_a_number, not_a_number};
+    return Maximum::failed();
   }
+
+  Vector maximum(const Problem& problem, std::size_t node) { return search(problem, node).normal; }
 
   // Planes near which lies every maximum that equals the largest, and other planes near which lies
   // every lower one within `band`, relative, that is no ripple. Both are empty on failure.
@@ -98,12 +101,8 @@ class SphereSearch {
     if (values_.size() < batches) values_.resize(batches);
     for (std::size_t i = 0; i < batches; ++i) {
       if (i % 256 == 255) check_interrupt();
-      std::array<Vector, Floats::size> centres;
-      for (std::size_t lane = 0; lane < Floats::size; ++lane)
-        centres[lane] = tables_.centre_of(cell_at(i * Floats::size + lane), level_);
-      VectorOf<Floats> normal;
-      for (std::size_t k = 0; k < 3; ++k)
-        normal[k] = fill_lanes<Floats>([&](std::size_t lane) { return centres[lane][k]; });
+      const auto normal = tables_.centres_of(
+          [&](std::size_t lane) { return cell_at(i * Floats::size + lane); }, level_);
       resolver_.resolve(Planes<Floats>::from(normal), resolved_[0]);
       problem.objective->parameter({resolved_.data(), 1}, &values_[i]);
     }
@@ -265,27 +264,19 @@ class SphereSearch {
     count_ = kept;
   }
 
-  // Visits the values that reach their batch's threshold. Masks are gathered in words, so that the
-  // unpredictable loop ends seldom.
+  // Visits the values that reach their batch's threshold.
   template <class Threshold, class Visit>
   CRITPLANE_INLINE void for_each_reaching(std::size_t batches, const Threshold& threshold,
                                           const Visit& visit) const {
-    constexpr std::size_t per_word = 64 / Floats::size;
     const Floats* values = values_.data();
-    for (std::size_t first = 0; first < batches; first += per_word) {
-      std::uint64_t word = 0;
-      for (std::size_t i = std::min(first + per_word, batches); i-- > first;) {
-        word = (word << Floats::size) | (values[i] >= threshold(i)).mask();
-      }
-      for (; word != 0; word &= word - 1) {
-        const auto place =
-            static_cast<std::uint32_t>(first * Floats::size + std::countr_zero(word));
-        visit(place, lane_of(values[place / Floats::size], place % Floats::size));
-      }
-    }
+    const auto reaches = [&](std::size_t i) { return (values[i] >= threshold(i)).mask(); };
+    cells::for_each_set<Floats::size>(batches, reaches, [&](std::uint32_t place) {
+      visit(place, lane_of(values[place / Floats::size], place % Floats::size));
+    });
   }
 
   const cells::Tables& tables_ = cells::Tables::get();
+  CeilingSearch ceilings_;
   Resolver<Floats> resolver_;
   std::array<PlaneValues<Floats>, cells_at_once * each> resolved_;
   std::array<Planes<Floats>, cells_at_once * each> computed_;

@@ -16,17 +16,26 @@ struct Swing {
   double low, high;
   double slope;
   double concavity, convexity;  // the second derivative lies in [-concavity, convexity]
-  double corner = 0.0;  // how far the slope can jump at a top. No operation keeps track of it
-  bool clipped;         // it may be zero on a whole region of planes
+  bool clipped;                 // it may be zero on a whole region of planes
 
-  Swing() = default;  // uninitialised, as a formula reads few of a node's values
-  Swing(double constant)
+  // No operation keeps track of the rest. A formula sets the last three on its result, if it must.
+  bool wanders;   // of a mean stress: it rests on other steps from plane to plane
+  bool by_cell;   // no curvature holds for all planes, and the formula gives ceilings
+  bool proved;    // false if the bound rests on an allowance
+  double corner;  // how far the slope can jump at a top
+
+  Swing() = default;      // uninitialised, as a formula reads few of a node's values
+  Swing(double constant)  // NOLINT(google-explicit-constructor)
       : low(constant),
         high(constant),
         slope(0.0),
         concavity(0.0),
         convexity(0.0),
-        clipped(false) {}  // NOLINT(google-explicit-constructor)
+        clipped(false),
+        wanders(false),
+        by_cell(false),
+        proved(true),
+        corner(0.0) {}
 
   // A component m·An whose deviator is at most `radius`, in root J2.
   static Swing component(double low, double high, double radius) {
@@ -34,6 +43,13 @@ struct Swing {
     s.high = high;
     s.slope = 2.0 * radius;
     s.concavity = s.convexity = 4.0 * radius;
+    return s;
+  }
+
+  static Swing by_cells(bool proved) {
+    Swing s(0.0);
+    s.by_cell = true;
+    s.proved = proved;
     return s;
   }
 
@@ -73,7 +89,7 @@ inline Swing operator*(const Swing& a, const Swing& b) {
   const auto bending = [](const Swing& factor, double with, double against) {
     return max(max(factor.high, 0.0) * with, max(-factor.low, 0.0) * against);
   };
-  Swing s;
+  Swing s(0.0);
   s.low = min(min(a.low * b.low, a.low * b.high), min(a.high * b.low, a.high * b.high));
   s.high = max(max(a.low * b.low, a.low * b.high), max(a.high * b.low, a.high * b.high));
   s.slope = a.size() * b.slope + b.size() * a.slope;
@@ -101,7 +117,7 @@ inline Swing positive(Swing a) {
 }
 
 inline Swing max(const Swing& a, const Swing& b) {
-  Swing s;
+  Swing s(0.0);
   s.low = max(a.low, b.low);
   s.high = max(a.high, b.high);
   s.slope = max(a.slope, b.slope);
@@ -130,6 +146,12 @@ inline Swing power(const Swing& a, double exponent) {
   return s;
 }
 
+// An amplitude, or a maximum over time, has valleys where another instant takes over. A negative
+// weight turns them into crests, across which the slope jumps by this much.
+inline double corner_under(double weight, const Swing& amplitude) {
+  return 2.0 * max(-weight, 0.0) * amplitude.slope;
+}
+
 // How each of a node's plane values can swing.
 CRITPLANE_INLINE PlaneValues<Swing> swings_of(const NodeCycle& node, Measure measure,
                                               const Uses& uses) {
@@ -150,19 +172,18 @@ CRITPLANE_INLINE PlaneValues<Swing> swings_of(const NodeCycle& node, Measure mea
   values.shear_amplitude = shear(stress);
   values.normal_amplitude = amplitude(stress);
   values.normal_maximum = about_mean(stress.peak_radius, stress.hydrostatic_amplitude);
-  // A polygon's mean on a plane is the middle of two steps that depend on the plane.
-  values.normal_mean = stress.shape == Cycle::Shape::polygon ? values.normal_maximum
-                                                             : about_mean(stress.mean_radius, 0.0);
+  // Without a centre, a polygon's means on a plane rest on steps that depend on the plane.
+  const bool wanders = stress.shape == Cycle::Shape::polygon && !stress.symmetric;
+  values.normal_mean = wanders ? values.normal_maximum : about_mean(stress.mean_radius, 0.0);
+  values.normal_mean.wanders = wanders;
   values.hydrostatic_amplitude = stress.hydrostatic_amplitude;
   if (uses.shear_strain) values.shear_strain_amplitude = 2.0 * shear(node.strain);
   if (uses.normal_strain) values.normal_strain_amplitude = amplitude(node.strain);
   if (uses.non_proportionality) values.non_proportionality = node.non_proportionality;
   if (uses.shear_mean) {
-    const bool is_polygon = stress.shape == Cycle::Shape::polygon;
-    const double radius = is_polygon ? stress.peak_radius : stress.mean_radius;
+    const double radius = wanders ? stress.peak_radius : stress.mean_radius;
     values.shear_mean = Swing::component(0.0, radius, radius);
-    // An allowance and no bound: the centre of a circle can move faster than any of its points.
-    values.shear_mean.corner = values.normal_mean.corner = is_polygon ? stress.radius : 0.0;
+    values.shear_mean.wanders = wanders;
   }
   if (uses.split_strain) {
     values.shear_maximum = Swing::component(0.0, stress.peak_radius, stress.peak_radius);
@@ -171,6 +192,27 @@ CRITPLANE_INLINE PlaneValues<Swing> swings_of(const NodeCycle& node, Measure mea
     values.plastic_shear_strain = 2.0 * shear(node.plastic_strain);
   }
   return values;
+}
+
+// No less than half the Tresca stress of a cycle's alternating part, and of its mean. That, and not
+// root J2, is how far a component can swing, and it is up to 13 % less.
+struct Shears {
+  double amplitude, mean;
+};
+
+// For the values of stress, by a measure that takes an ellipse's major axis.
+inline void tighten(PlaneValues<Swing>& values, const Cycle& stress, const Shears& shears) {
+  const auto set = [](Swing& swing, double shear) {
+    swing.slope = 2.0 * shear;
+    swing.concavity = swing.convexity = 4.0 * shear;
+  };
+  const double amplitude = min(shears.amplitude, stress.radius),
+               mean = min(shears.mean, stress.mean_radius);
+  values.shear_amplitude.high = amplitude;
+  set(values.shear_amplitude, amplitude);
+  set(values.normal_amplitude, amplitude);
+  set(values.normal_mean, mean);
+  set(values.normal_maximum, min(amplitude + mean, stress.peak_radius));
 }
 
 // Puts a value's error in the place of its slope. The same rules then give a formula's error.

@@ -36,6 +36,7 @@ class Status(enum.IntFlag):
     ESTIMATED_CURVE = 33554432
     COARSE_FRF = 67108864
     NARROW_PASS = 134217728
+    UNPROVED_SEARCH = 268435456
 
     @property
     def unsafe(self) -> bool:
@@ -48,12 +49,13 @@ class Meaning(NamedTuple):
 
     It counts "anywhere"; near the "worst" node; or, as it says that the value may be far too low,
     wherever the node's "stress" could put it there. A "rival" counts if it would be the worst.
-    Where a flag does not count it makes a note. One that was "asked" for makes neither.
+    Where a flag does not count it makes a note. One that was "asked" for makes neither, and one
+    that is only "noted" never counts.
     """
 
     cause: str
     remedy: str
-    counts: Literal["anywhere", "worst", "stress", "rival", "asked"]
+    counts: Literal["anywhere", "worst", "stress", "rival", "asked", "noted"]
     unsafe: bool = True
     # When that warning is also issued in Python. It is decisive if the worst value shown may be
     # too mild by it.
@@ -212,6 +214,14 @@ MEANINGS = {
         "a damage below the allowable one by less than the spectral method can be in error",
         "Compare with method='narrow_band', or count a history of the same spectrum",
         "worst",
+        issued="never",
+    ),
+    Status.UNPROVED_SEARCH: Meaning(
+        "a critical plane that is not proved to be within the tolerance of the best, as the "
+        "criterion has corners there that the search cannot bound",
+        "Compare with grid=1",
+        "noted",
+        unsafe=False,
         issued="never",
     ),
 }

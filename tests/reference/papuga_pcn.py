@@ -15,7 +15,7 @@ def shear_mean(load, normals):
     return np.linalg.norm(_shear(load.terms[:1], normals)[:, 0], axis=1)
 
 
-def _on_planes(load, f, t, c, d, measure="circle"):
+def on_planes(load, f, t, c, d, measure="circle"):
     r = f / t
     if r < 2 / np.sqrt(3):
         a, b = (r**2 + np.sqrt(r**4 - r**2)) / 2, f
@@ -43,8 +43,8 @@ def constants(f, t, f0, t0):
 
     c = d = 0.0
     for _ in range(12):
-        c = solve(lambda x, d=d: _on_planes(torsion, f, t, x, d)(normals).max() - 1, 0.0)
-        d = solve(lambda x, c=c: _on_planes(tension, f, t, c, x)(normals).max() - 1, -1.0)
+        c = solve(lambda x, d=d: on_planes(torsion, f, t, x, d)(normals).max() - 1, 0.0)
+        d = solve(lambda x, c=c: on_planes(tension, f, t, c, x)(normals).max() - 1, -1.0)
     return c, d
 
 
@@ -52,4 +52,4 @@ def utilization(load, material, measure="circle"):
     f, t, ultimate = material.axial_limit, material.torsion_limit, material.ultimate_strength
     f0 = material.repeated_limit or 4 * f * ultimate / (f + 2 * ultimate)
     t0 = material.repeated_torsion_limit or 4 * t / (1 + 2 * f / f0)
-    return planes.maximum(_on_planes(load, f, t, *constants(f, t, f0, t0), measure))[0]
+    return planes.maximum(on_planes(load, f, t, *constants(f, t, f0, t0), measure))[0]

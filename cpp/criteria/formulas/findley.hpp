@@ -13,7 +13,17 @@ struct Formula : StressFormula {
 
   template <class T>
   [[nodiscard]] T parameter(const PlaneValues<T>& on) const {
-    return on.shear_amplitude + k * on.normal_maximum;
+    T sum = on.shear_amplitude + k * on.normal_maximum;
+    if constexpr (std::is_same_v<T, Swing>) sum.corner = corner_under(k, on.normal_amplitude);
+    return sum;
+  }
+
+  [[nodiscard]] Doubles top_of(const MohrCircle& circle) const {
+    return circle.top(
+        *this, [&](const PlaneValues<Doubles>& on) { return parameter(on); },
+        [](const Doubles& shear, const Doubles& /*p*/, const Doubles& q) {
+          return length(shear, q);
+        });
   }
 };
 

@@ -68,11 +68,36 @@ struct Formula : MeanStressFormula {
     bound.high = highest.high;
     // FKM's diagram has corners where the mean is once and three times the amplitude. The top can
     // lie on one, unless the mean is too small for that to be the top.
-    if ((1.0 + m) * mean.high > 0.5 * (1.0 - m) * amplitude.slope) {
-      bound.corner = m * max((1.0 - high) * (mean.slope + amplitude.slope),
-                             high * (mean.slope + 3.0 * amplitude.slope));
-    }
+    bound.by_cell = m > 0.0 && (1.0 + m) * mean.high > 0.5 * (1.0 - m) * amplitude.slope;
     return bound;
+  }
+
+  // Under FKM's rule. A top on a corner is a smooth top of some blend of the two lines that meet
+  // there, so a cell counts every line that may hold somewhere in it.
+  [[nodiscard]] auto ceiling(const PlaneValues<Swing>& swings) const {
+    const double m = mean_stress.sensitivity, high = (1.0 + m) / (3.0 + m);
+    const double last = 3.0 * (1.0 + m) * high, concavity = parameter(swings).concavity;
+    const double slope = swings.normal_amplitude.slope, mean_slope = swings.normal_mean.slope;
+    return [=](const PlaneValues<Floats>& on, const Floats& reach) {
+      const Floats &amplitude = on.normal_amplitude, &mean = on.normal_mean;
+      const Floats past_first = mean - amplitude, past_second = mean - 3.0F * amplitude;
+      const Floats first = (mean_slope + slope) * reach,
+                   second = (mean_slope + 3.0 * slope) * reach;
+      Floats most = (1.0 - m) * amplitude;
+      const auto count = [&](const auto& where, const Floats& line) {
+        most = select(where, max(most, line), most);
+      };
+      count(past_first <= first, amplitude + m * mean);
+      count((past_first >= -first) & (past_second <= second), high * (3.0F * amplitude + m * mean));
+      count(past_second >= -second, last * amplitude);
+      return min(most + 0.5 * concavity * reach * reach, last * (amplitude + slope * reach));
+    };
+  }
+
+  // In proportion, all planes in tension have one line of that diagram, and the rest another.
+  [[nodiscard]] std::optional<Doubles> top_of(const MohrCircle& circle) const {
+    if (mean_stress.rule != Rule::fkm) return std::nullopt;
+    return circle.best_of(*this, std::array{Doubles(1.0), Doubles(-1.0)});
   }
 };
 

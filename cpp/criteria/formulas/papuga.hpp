@@ -5,6 +5,11 @@
 
 namespace critplane::CRITPLANE_ISA::papuga {
 
+// Where A·(1 − cosine²) + p + q·cosine is largest; see MohrCircle::top.
+inline Doubles vertex(const Doubles& shear, const Doubles& /*p*/, const Doubles& /*q*/) {
+  return 2.0 * shear;
+}
+
 struct Formula : FormulaBase {
   static constexpr double degree = 2.0;
   double shear_weight, normal_weight, mean_share;
@@ -22,7 +27,18 @@ struct Formula : FormulaBase {
 
   template <class T>
   [[nodiscard]] T parameter(const PlaneValues<T>& on) const {
-    return square(shear_weight * on.shear_amplitude) + normal_term(on);
+    return with_corner(square(shear_weight * on.shear_amplitude) + normal_term(on), on);
+  }
+
+  template <class T>
+  [[nodiscard]] T with_corner(T value, [[maybe_unused]] const PlaneValues<T>& on) const {
+    if constexpr (std::is_same_v<T, Swing>)
+      value.corner = corner_under(normal_weight, on.normal_amplitude);
+    return value;
+  }
+
+  [[nodiscard]] Doubles top_of(const MohrCircle& circle) const {
+    return circle.top(*this, [&](const PlaneValues<Doubles>& on) { return parameter(on); }, vertex);
   }
 
   static Doubles rate(const Doubles& parameter, const PlaneValues<Doubles>& /*on*/, Flags& flags) {

@@ -2,28 +2,10 @@
 #pragma once
 
 #include "criteria/formula.hpp"
+#include "criteria/formulas/papuga.hpp"
+#include "criteria/root_ceiling.hpp"
 
 namespace critplane::CRITPLANE_ISA::papuga_pcn {
-
-// √(amplitude·(amplitude + mean)), and zero where that has no value.
-template <class T>
-inline T raised(const T& amplitude, const T& mean) {
-  return sqrt(amplitude * positive(amplitude + mean));
-}
-
-// Of √(xy), the second derivative is (x''y + xy'')/(2√(xy)) − (x'y − xy')²/(4(xy)^1.5). That has no
-// bound where x or y vanishes. This one holds down to about a quarter of the amplitude's own bound.
-inline Swing raised(const Swing& amplitude, const Swing& mean) {
-  Swing s(0.0);
-  s.high = sqrt(amplitude.high * max(amplitude.high + mean.high, 0.0));
-  if (s.high == 0.0) return s;
-  const double x = 0.25 * amplitude.high, y = x + mean.size(), root = sqrt(x * y);
-  const double spread = 0.5 * (x + y) / root;
-  const double skew = (amplitude.slope * mean.size() + x * mean.slope) / root;
-  s.slope = spread * amplitude.slope + mean.slope;
-  s.concavity = s.convexity = spread * amplitude.bend() + mean.bend() + 0.25 * skew * skew / root;
-  return s;
-}
 
 struct Formula : FormulaBase {
   static constexpr double degree = 2.0;
@@ -48,20 +30,8 @@ struct Formula : FormulaBase {
 
   template <class T>
   [[nodiscard]] T normal_term(const PlaneValues<T>& on) const {
-    return normal_weight * raised(on.normal_amplitude, d * on.normal_mean);
-  }
-
-  // The means of a polygon jump in slope where other corners take over, perhaps at the top. A
-  // negative weight, outside the criterion's range, puts the top where the root vanishes.
-  [[nodiscard]] double normal_corner(const PlaneValues<Swing>& on) const {
-    if (normal_weight < 0.0) return 2.0 * normal_term(on).slope;
-    return normal_weight * max(max(d - 1.0, -d), 0.0) * on.normal_mean.corner;
-  }
-
-  // Under compression on all planes the root is zero, which the bound learns from the peak stress.
-  [[nodiscard]] PlaneValues<Swing> tightened(PlaneValues<Swing> on) const {
-    on.normal_mean.high = min(on.normal_mean.high, on.normal_maximum.high);
-    return on;
+    const T& amplitude = on.normal_amplitude;
+    return normal_weight * sqrt(amplitude * positive(amplitude + d * on.normal_mean));
   }
 
   template <class T>
@@ -69,15 +39,47 @@ struct Formula : FormulaBase {
     return shear_term(on) + normal_term(on);
   }
 
+  // Two cases have an allowance and no proof. The centre of a sampled path's circle can move by
+  // the root of the angle. And a negative weight puts the top in the cusp where the root vanishes.
   [[nodiscard]] Swing parameter(const PlaneValues<Swing>& on) const {
-    const Swing shear = shear_term(on), normal = normal_term(tightened(on));
-    Swing sum = shear + normal;
-    sum.corner = normal_corner(on);
-    if (uses.shear_mean) {
-      sum.corner += square(shear_weight) * c * on.shear_amplitude.high * on.shear_mean.corner;
+    return Swing::by_cells(normal_weight >= 0.0 && !(uses.shear_mean && on.shear_mean.wanders));
+  }
+
+  // The two terms at their ceilings, for `combine` to make one of. The normal term counts `weight`
+  // times, or more, beside the shear term.
+  template <class Weight, class Combine>
+  [[nodiscard]] auto ceiling_by(const PlaneValues<Swing>& swings, Weight weight,
+                                Combine combine) const {
+    const Swing &amplitude = swings.normal_amplitude, &mean = swings.normal_mean;
+    const double concavity = shear_term(swings).concavity;
+    const Swing shear = shear_weight * swings.shear_amplitude, shear_centre = shear_mean(swings);
+    double allowance = max(-normal_weight, 0.0) * (2.0 * amplitude.slope + abs(d) * mean.slope);
+    if (uses.shear_mean && swings.shear_mean.wanders) {
+      allowance += 1.5 * c * square(shear.high);
     }
-    sum.clipped = shear.high < 1e-3 * normal.concavity;
-    return sum;
+    const RootCeiling root(max(normal_weight, 0.0), d, amplitude, mean);
+    return [=, this](const PlaneValues<Floats>& on, const Floats& reach) {
+      // As in the root, each factor is at most its value here plus its drop.
+      const Floats squared = reach * reach;
+      const Floats first = shear_weight * on.shear_amplitude + 0.5 * shear.bend() * squared;
+      const Floats most = first * (first + shear_mean(on) + 0.5 * shear_centre.bend() * squared) +
+                          shear.slope * shear_centre.slope * squared + allowance * reach;
+      if (normal_weight < 0.0) return combine(most, normal_term(on));
+      return combine(most, root(on, reach, [&](const Floats& r) {
+                       return 2.0 * concavity * r / weight(on, r);
+                     }));
+    };
+  }
+
+  [[nodiscard]] auto ceiling(const PlaneValues<Swing>& swings) const {
+    return ceiling_by(
+        swings, [](const auto& /*on*/, const Floats& /*root*/) { return 1.0F; }, std::plus{});
+  }
+
+  // In proportion, the root is a multiple of the normal stress on either side of zero.
+  [[nodiscard]] Doubles top_of(const MohrCircle& circle) const {
+    return circle.top(
+        *this, [&](const PlaneValues<Doubles>& on) { return parameter(on); }, papuga::vertex);
   }
 
   static Doubles rate(const Doubles& parameter, const PlaneValues<Doubles>& /*on*/,

@@ -7,6 +7,11 @@
 
 namespace critplane::CRITPLANE_ISA::papuga_reserve {
 
+// The root y of y² = A·(1 − cosine²) + y·(p + q·cosine) is largest where the cosine is q·y/2A.
+inline Doubles vertex(const Doubles& shear, const Doubles& p, const Doubles& q) {
+  return sqrt(positive(4.0 * shear + (p - q) * (p + q))) - p;
+}
+
 struct Formula : papuga::Formula {
   using FormulaBase::degree;
   using FormulaBase::rate;
@@ -15,7 +20,13 @@ struct Formula : papuga::Formula {
   template <class T>
   [[nodiscard]] T parameter(const PlaneValues<T>& on) const {
     const T half = 0.5 * normal_term(on);
-    return half + length(half, shear_weight * on.shear_amplitude);
+    return with_corner(half + length(half, shear_weight * on.shear_amplitude), on);
+  }
+
+  [[nodiscard]] Doubles top_of(const MohrCircle& circle) const {
+    return circle.top(
+        *this, [&](const PlaneValues<Doubles>& on) { return papuga::Formula::parameter(on); },
+        vertex);
   }
 };
 
