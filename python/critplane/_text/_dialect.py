@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from critplane._errors import InputError
 from critplane._text._numbers import (
@@ -93,7 +93,9 @@ class Dialect:
             return _WIDE_GAP.split(line.strip())
         if not line.isascii():
             line = _THIN_SPACE.sub("'", line)
-        words = [part for word in line.split() for part in _untouch(word)]
+        words = line.split()
+        if not all(map(is_number, words)):
+            words = [part for word in words for part in _untouch(word)]
         if len(words) < len(self.edges) and len(line.rstrip()) == self.edges[-1]:
             fields = [line[start:end] for start, end in pairwise((0, *self.edges))]
             if all(not cell[-1].isspace() and is_number(cell.strip()) for cell in fields):
@@ -109,7 +111,7 @@ def _is_several_numbers(cell: str) -> bool:
 def _count_numbers(cells: list[str], delimiter: str) -> int:
     """How many numbers a line yields; none if the delimiter is plainly not its own."""
     cells = cells[:_CELLS_SNIFFED]
-    others = [cell for cell in cells if not is_number(cell)]
+    others = list(filterfalse(is_number, cells))
     count = len(cells) - len(others)
     if delimiter == SPACES:
         return count if 2 * count >= len(cells) else 0
@@ -124,11 +126,11 @@ def _find_delimiter(name: str, lines: list[str]) -> str:
     lines = lines[:: len(lines) // 150 + 1]
     scores = {
         delimiter: sum(
-            _count_numbers(Dialect(delimiter).split(line), delimiter)
+            _count_numbers(dialect.split(line), delimiter)
             for line in lines
             if delimiter == SPACES or delimiter in line
         )
-        for delimiter in _DELIMITERS
+        for delimiter, dialect in zip(_DELIMITERS, map(Dialect, _DELIMITERS), strict=True)
     }
     best = max(scores.values())
     if best == 0:
@@ -172,7 +174,13 @@ def _tabs_only_align(lines: list[str]) -> bool:
 def _find_notation(name: str, sample: list[str], rows: list[list[str]], delimiter: str) -> Notation:
     marks: Counter[str] = Counter()
     doubtful: dict[str, str] = {}
-    for cell in (cell for cells in rows for cell in cells if "," in cell or "." in cell):
+    marked = [cell for cells in rows for cell in cells if "," in cell or "." in cell]
+    # Without a comma, or two points in a cell, the first number that tells is as good as all.
+    text = "".join(marked)
+    is_plain = text.isascii() and "," not in text and text.count(".") == len(marked)
+    for cell in marked:
+        if marks and is_plain:
+            break
         if EITHER_WAY.fullmatch(cell):
             doubtful.setdefault(cell[-4], cell)
         elif cell.endswith("."):  # Means the same either way.

@@ -57,6 +57,7 @@ def is_unit(text: str) -> bool:
     return text != "-" and bool(_BARE_UNIT.fullmatch(text) or _LONG_UNIT.fullmatch(text))
 
 
+@lru_cache(maxsize=1024)
 def split_unit(label: str) -> tuple[str, str | None]:
     """("Stress", "MPa") from "Stress (MPa)", "Stress [MPa]", "Stress in MPa" and the like."""
     label = " ".join(label[:500].translate(TO_ASCII).split())

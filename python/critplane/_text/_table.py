@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from critplane._errors import InputError, unknown
 from critplane._text._numbers import COMPLEX, COMPLEX_ADVICE, Notation, is_number
 
 
+@lru_cache(maxsize=1024)
 def name_key(name: str) -> str:
     """A name without its letter case, spaces and punctuation: "Sigma_a" gives "sigmaa"."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

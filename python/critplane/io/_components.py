@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -121,7 +121,7 @@ def to_tensors(
         )
     if array.shape[-1:] != (len(order),):
         raise InputError(f"{what} has shape {array.shape}, but {len(order)} components are named")
-    columns = [[i for i, name in enumerate(order) if name in (c, c[::-1])] for c in COMPONENTS]
+    columns = _columns(tuple(order))
     missing = [name for name, found in zip(COMPONENTS, columns, strict=True) if not found]
     _check_missing(missing, what, plane_stress)
     if missing and notes is not None:
@@ -141,6 +141,12 @@ def to_tensors(
         partial(_arranged, columns, dtype, engineering_shear), array
     )
     return tensors
+
+
+@lru_cache(maxsize=64)
+def _columns(order: tuple[str, ...]) -> list[list[int]]:
+    """For each component, the columns that hold it."""
+    return [[i for i, name in enumerate(order) if name in (c, c[::-1])] for c in COMPONENTS]
 
 
 def _arranged(

@@ -2,8 +2,8 @@
 
 import functools
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import ParamSpec, Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ from critplane.mesh import (
     Integers,
     Model,
     blocks,
+    described,
     group,
     points_of,
     row_in_words,
@@ -50,7 +51,7 @@ def keeping_doubts(read: Callable[_Arguments, Model]) -> Callable[_Arguments, Mo
     def keeping(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Model:
         with holding_doubts() as held:
             model = read(*arguments, **options)
-        return replace(model, warnings=(*model.warnings, *held)) if held else model
+        return described(model, warnings=(*model.warnings, *held)) if held else model
 
     return keeping
 
@@ -111,22 +112,22 @@ def _is_closed(cells: list[Integers]) -> bool:
 
 def check_rotation(model: Model, displacements: Displacements) -> Floats:
     """Warn if the mesh turns far. With 2-D cells, returns the largest move along each axis."""
-    reach, corners = np.zeros(3), _some_corners(model)
-    if not len(corners):
+    reach, is_flat = np.zeros(3), any(blocks(model, 2))
+    # Modes and frequencies tell only whether flat cells leave their plane.
+    is_linear = [kind in ("mode", "frequency") for kind in model.step_kinds]
+    steps = (step for step, linear in enumerate(is_linear) if is_flat or not linear)
+    moves = _moves(displacements, steps if model.cells else ())
+    if (first := next(moves, None)) is None or not len(corners := _some_corners(model)):
         return reach
     assert model.points is not None
     assert model.point_ids is not None
     turned: dict[int, tuple[float, int]] = {}
-    edges = model.points[corners[:, 1:]] - model.points[corners[:, :1]]
+    places = model.points.take(corners, axis=0)
+    edges = places[:, 1:] - places[:, :1]
     # An edge whose ends move apart by less than this cannot have turned far.
     least = np.sin(_LARGE_ROTATION) ** 2 * np.einsum("nij,nij->ni", edges, edges)
-    is_flat = any(blocks(model, 2))
-    for step, kind in enumerate(model.step_kinds):
-        # These tell only whether flat cells leave their plane.
-        is_linear = kind in ("mode", "frequency")
-        if is_linear and not is_flat:
-            continue
-        moved = _at_corners(displacements, step, corners, len(model.points))
+    for step, whole in chain([first], moves):
+        moved = _at_corners(whole, corners, len(model.points))
         if moved is None:
             continue
         if is_flat:
@@ -135,7 +136,9 @@ def check_rotation(model: Model, displacements: Displacements) -> Floats:
         with np.errstate(invalid="ignore", over="ignore"):
             changes = moved[:, 1:] - moved[:, :1]
             cells = np.flatnonzero((np.einsum("nij,nij->ni", changes, changes) > least).any(axis=1))
-        if not is_linear and (angles := _rigid_angles(edges[cells], changes[cells])).any():
+        if is_linear[step] or not len(cells):
+            continue
+        if (angles := _rigid_angles(edges[cells], changes[cells])).any():
             turned[step] = angles.max(), corners[cells[angles.argmax()], 0]
     # Second Piola-Kirchhoff stresses, and those in element axes, turn with the material.
     follows = re.search(r"(?i)pk2|second.?piola", model.field or "") or (
@@ -152,17 +155,24 @@ def check_rotation(model: Model, displacements: Displacements) -> Floats:
     return reach
 
 
-def _at_corners(
-    displacements: Displacements, step: int, corners: Integers, points: int
-) -> Floats | None:
+def _moves(displacements: Displacements, steps: Iterable[int]) -> Iterator[tuple[int, Moves]]:
+    for step in steps:
+        try:
+            moved = displacements(step)
+        except Exception:  # Displacements that cannot be read must not cost the stresses.
+            continue
+        if moved is not None:
+            yield step, moved
+
+
+def _at_corners(moved: Moves, corners: Integers, points: int) -> Floats | None:
     try:
-        moved = displacements(step)
-        if moved is None or len(moved) != points:
+        if len(moved) != points:
             return None
         some = moved.take(corners.ravel(), axis=0)
         whole = np.zeros((len(some), 3))
         whole[:, : some.shape[1]] = some[:, :3]
-    except Exception:  # Displacements that cannot be read must not cost the stresses.
+    except Exception:  # As above: they may be parsed only now.
         return None
     return whole.reshape(*corners.shape, 3)
 
@@ -175,8 +185,8 @@ def _some_corners(model: Model) -> Integers:
         ends = [max(pair) for pair in EDGES.get((kind.dimension, kind.corners), ()) if 0 in pair]
         if ends:
             count = min(max(len(block) // _EVERY, _FEWEST_CELLS), _MOST_CELLS, len(block))
-            cells = block.connectivity[np.linspace(0, len(block) - 1, count).astype(np.int64)]
-            corners.append(cells[:, [0, *(ends * 3)[:3]]])
+            cells = np.arange(count) * (len(block) - 1) // max(count - 1, 1)
+            corners.append(block.connectivity[cells[:, None], [0, *(ends * 3)[:3]]])
     return np.concatenate(corners)
 
 
@@ -187,16 +197,18 @@ def _rigid_angles(edges: Floats, changes: Floats) -> Floats:
     strain, but stretches the cell, or turns it inside out. A true rotation is the other way round.
     """
     with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-        lengths = np.linalg.norm(edges, axis=2, keepdims=True)
+        lengths = np.sqrt((edges * edges).sum(axis=2, keepdims=True))
         lengths[lengths == 0] = np.inf  # in collapsed cells
         edges, changes = edges / lengths, changes / lengths
-        after = edges + changes
-        across = np.linalg.norm(np.cross(edges, after), axis=2)
-        angles = np.arctan2(across, np.sum(edges * after, axis=2)).max(axis=1)
         linear = edges @ changes.swapaxes(1, 2)
         linear = linear + linear.swapaxes(1, 2)
         green = linear + changes @ changes.swapaxes(1, 2)
+        rigid = np.abs(green).max(axis=(1, 2)) < np.abs(linear).max(axis=(1, 2)) / 2
+        if not rigid.any():
+            return np.zeros(len(edges))
+        after = edges + changes
+        across = np.linalg.norm(np.cross(edges, after), axis=2)
+        angles = np.arctan2(across, np.sum(edges * after, axis=2)).max(axis=1)
         large = angles > _LARGE_ROTATION
-        rigid = large & (np.abs(green).max(axis=(1, 2)) < np.abs(linear).max(axis=(1, 2)) / 2)
-        rigid &= np.linalg.det(edges) * np.linalg.det(after) > -_ROUND_OFF
+        rigid &= large & (np.linalg.det(edges) * np.linalg.det(after) > -_ROUND_OFF)
     return np.where(rigid & (4 * rigid.sum() >= large.sum()), angles, 0.0)

@@ -21,6 +21,7 @@ from critplane.mesh import (
     Location,
     Model,
     average_to_nodes,
+    described,
     in_stress_unit,
     join_steps,
     with_length_unit,
@@ -53,6 +54,7 @@ FORMATS = {
     # Also has read_components(paths: Mapping[str, Path], options), for one file per component.
     "table": Format("table", ".csv .tsv .txt .rpt .dat .lis .out .prn .asc .resu .xls .xlsx .xlsm"),
 }
+_BY_SUFFIX = {suffix: name for name, kind in FORMATS.items() for suffix in kind.suffixes.split()}
 
 
 def read(
@@ -154,7 +156,7 @@ def _with_parts_together(sources: list[Any], format: str | None) -> list[Any]:
             return None
         return _existing(source) if (format or _format_by_suffix(Path(source))) == "rst" else None
 
-    paths = list(map(ansys, sources))
+    paths = list(map(ansys, sources)) if len(sources) > 1 else []
     if sum(path is not None for path in paths) < 2:
         return sources
     return [
@@ -216,7 +218,7 @@ def _read_source(source: object, format: str | None, options: ReadOptions) -> Mo
     if options.exchange_yz_xz:
         model = _exchanged(model)
     files = tuple(dict.fromkeys(map(str, [*paths, *model.files])))
-    return replace(model, format=model.format or title, files=() if is_object else files)
+    return described(model, format=model.format or title, files=() if is_object else files)
 
 
 def _exchanged(model: Model) -> Model:
@@ -232,7 +234,7 @@ def _naming_its_file(model: Model) -> Model:
     """The name comes last, as filters of warnings go by their first words."""
     name = Path(model.files[0]).name if model.files else ""
     doubts = tuple(doubt if name in doubt else f"{doubt} (in {name})" for doubt in model.warnings)
-    return replace(model, warnings=doubts) if doubts else model
+    return described(model, warnings=doubts) if doubts else model
 
 
 def _existing(path: object, format: str | None = None) -> Path:
@@ -240,14 +242,14 @@ def _existing(path: object, format: str | None = None) -> Path:
         raise InputError(
             f"path must be a file's name, a DataFrame or a mesh, not {type(path).__name__}"
         )
-    file = Path(path)
+    file = path if isinstance(path, Path) else Path(path)
     kind = FORMATS.get(format or _format_by_suffix(file) or "")
     try:
         if kind is not None and kind.is_folder and file.is_dir():
             return file
         if not file.is_file():
             raise InputError(f"{file}: {'not a file' if file.exists() else 'no such file'}")
-        with file.open("rb") as stream:
+        with file.open("rb", buffering=0) as stream:
             if not stream.read(1):
                 raise InputError(f"{file}: the file is empty")
     except OSError as error:
@@ -257,8 +259,7 @@ def _existing(path: object, format: str | None = None) -> Path:
 
 def _format_by_suffix(path: Path) -> str | None:
     # Exodus files of an adapted mesh end in .e-s002 and so on.
-    suffix = re.sub(r"-s\d+$", "", path.suffix.lower())
-    return next((name for name, kind in FORMATS.items() if suffix in kind.suffixes.split()), None)
+    return _BY_SUFFIX.get(re.sub(r"-s\d+$", "", path.suffix.lower()))
 
 
 def _format_of(path: Path) -> str:
@@ -281,7 +282,7 @@ def _in_unit(model: Model, stated: str | None, target: str | None) -> Model:
         )
     unit = stated or own or None
     if target is None or target == unit:
-        return model if unit == model.stress_unit else replace(model, stress_unit=unit)
+        return model if unit == model.stress_unit else described(model, stress_unit=unit)
     if unit is None:
         raise InputError(f"{name} does not state its unit: give stress_unit to convert to {target}")
     return in_stress_unit(replace(model, stress_unit=unit), target)

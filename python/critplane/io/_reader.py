@@ -66,6 +66,8 @@ def check_size(what: str, *shape: int, itemsize: int = 8, stored_bytes: int | No
     size = itemsize
     for length in shape:
         size *= int(length)
+    if size <= 2**20 and all(0 <= length <= MAX_ROWS for length in shape):
+        return
     claim = f"{what} is said to hold {' × '.join(f'{int(n):,}' for n in shape)} values"
     if any(length < 0 for length in shape):
         raise InputError(f"{claim}; the file is corrupt")

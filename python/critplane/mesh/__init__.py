@@ -25,6 +25,7 @@ from critplane.mesh._model import StepKind as StepKind
 from critplane.mesh._model import at_nodes as at_nodes
 from critplane.mesh._model import blocks as blocks
 from critplane.mesh._model import cell_ids as cell_ids
+from critplane.mesh._model import described as described
 from critplane.mesh._model import in_stress_unit as in_stress_unit
 from critplane.mesh._model import local_rows as local_rows
 from critplane.mesh._model import model_rows as model_rows

@@ -1,5 +1,6 @@
 """A finite-element result: tensors in rows, and the mesh that they belong to."""
 
+import copy
 import dataclasses
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -271,6 +272,13 @@ def blocks(model: Model, dimension: int | None = None) -> Iterator[tuple[int, Ce
         if dimension in (None, CELL_TYPES[block.type].dimension):
             yield start, block
         start += len(block)
+
+
+def described(model: Model, **words: str | tuple[str, ...] | None) -> Model:
+    """The model with another format, files or warnings. Its arrays are not checked again."""
+    other = copy.copy(model)
+    vars(other).update(words)
+    return other
 
 
 def in_stress_unit(model: Model, unit: str) -> Model:

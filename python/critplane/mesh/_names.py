@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from critplane._text import name_key
 
@@ -22,6 +23,8 @@ _AXES = r"(?:[xyz]{1,2}|[123]{2})"
 _AXES_INSIDE = re.compile(rf"(.*?)(?<![^\W_])({_AXES})[\W_]+(.*(?:stress|strain).*)", re.I)
 _TRAILER = re.compile(rf"(.*{_AXES})[ _]+([^\W_]+(?:[ _]\d+)?)", re.I)
 _WORD_COMPONENT = re.compile(r"[\W_]{0,9}component$", re.I)
+_NORMAL_COMPONENT = re.compile(r"^([xyz])[\W_]{0,9}component$", re.I)
+_SHEAR_COMPONENT = re.compile(r"xy[\W_]{0,9}component", re.I)
 # Femap: "60010..Solid X Normal Stress", perhaps after its output set, "1..Case 1".
 _FEMAP = re.compile(r"(?:\d+\.\.(.+?)[\s,;:/-]+)??\d+\.\.(?!.*\d\.\.)(.*)")
 _PLATE = re.compile(r"((?:plate|plt)\w*) (top|bot|bottom|mid) (.*)", re.I)
@@ -47,6 +50,7 @@ def looks_like(kind: str, name: str) -> bool:
     return _KINDS[kind].search(name) is not None
 
 
+@lru_cache(maxsize=1024)
 def split_component(name: str) -> tuple[str, str] | None:
     """A name's stem and component: "S.S13" gives ("S.S", "xz") and "SX" gives ("S", "xx").
 
@@ -65,7 +69,11 @@ def usual_names(names: Iterable[str]) -> list[str]:
 
     Beside stress_00 the indices count from 0, so stress_12 is yz; and tau_xy belongs to sigma_x.
     """
-    names = [_WORD_COMPONENT.sub("", _without_femap(name)) for name in names]
+    names = list(names)
+    # In Patran's reports, "X Component" is no coordinate if it stands beside "XY Component".
+    if any(_SHEAR_COMPONENT.fullmatch(name) for name in names):
+        names = [_NORMAL_COMPONENT.sub(r"\1\1", name) for name in names]
+    names = list(map(_plain, names))
     from_zero = {found[1] for name in names if (found := _FROM_ZERO.fullmatch(name))}
     sigma = next((found[0] for name in names if (found := _SIGMA.match(name))), None)
     usual = []
@@ -77,6 +85,11 @@ def usual_names(names: Iterable[str]) -> list[str]:
         else:
             usual.append(name)
     return usual
+
+
+@lru_cache(maxsize=1024)
+def _plain(name: str) -> str:
+    return _WORD_COMPONENT.sub("", _without_femap(name))
 
 
 def _without_femap(name: str) -> str:
@@ -95,6 +108,7 @@ def axes_in_brackets(text: str | None) -> str | None:
     return found[1] if found and "/" not in str(text) and "." not in str(text) else None
 
 
+@lru_cache(maxsize=1024)
 def component_of(name: str, unit: str | None = None) -> tuple[Field, str, str] | None:
     """The field, qualifier and component that a column's name stands for."""
     name = unicodedata.normalize("NFKC", name)

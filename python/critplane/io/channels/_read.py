@@ -109,15 +109,13 @@ def _per_channel(name: str, given: ArrayLike, count: int) -> Floats:
 def _from_rpc3(file: Rpc3File, wanted: Selection, path: FilePath) -> Channels:
     names = named(file.names)
     chosen = select(wanted, names, file.units, path)
-    values = np.empty((file.samples, len(chosen)))
-    for index, channel in enumerate(chosen):
-        values[:, index] = file.read(channel)
-        if (wrong := ~np.isfinite(values[:, index])).any():
-            sample = int(wrong.argmax())
-            raise InputError(
-                f"{path}, sample {sample + 1}: channel {names[channel]!r} is "
-                f"{values[sample, index]}"
-            )
+    values = file.read(chosen)
+    if not np.isfinite(values).all():
+        index, sample = np.argwhere(~np.isfinite(values.T))[0]
+        raise InputError(
+            f"{path}, sample {sample + 1}: channel {names[chosen[index]]!r} is "
+            f"{values[sample, index]}"
+        )
     with np.errstate(over="ignore"):
         time = np.arange(file.samples, dtype=np.float64) * file.interval
     return Channels(

@@ -3,11 +3,13 @@
 The layout is that of "Result Format" in the CalculiX GraphiX manual.
 """
 
+import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import accumulate
 from typing import BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
@@ -58,6 +60,7 @@ class BlockReader:
         self.file = file
         #: The numbers given to materials that the elements call by name.
         self.materials: dict[str, int] = {}
+        self._parsed: dict[int, tuple[Integers, Floats]] = {}
         self.size = file.seek(0, io.SEEK_END)
         file.seek(0)
 
@@ -68,7 +71,7 @@ class BlockReader:
                 if b"\r " in text:
                     raise self.error("lines must end in LF or CRLF, not in CR alone")
                 try:
-                    return text.decode("utf-8-sig")
+                    return text.removeprefix(codecs.BOM_UTF8).decode()
                 except UnicodeDecodeError:
                     return text.decode("latin-1")
         raise InputError(
@@ -99,9 +102,31 @@ class BlockReader:
                 raise self._truncated(block)
             self.file.seek(block.end)
 
+    def parse_together(self, blocks: list[Block]) -> None:
+        """Parse small blocks ahead, as one text: each would take longer to start than to do."""
+        size = sum(block.end - block.start for block in blocks)
+        forms = {(block.binary, block.wide, len(block.components)) for block in blocks}
+        if len(blocks) < 2 or size > _CHUNK or len(forms) > 1 or blocks[0].binary:
+            return
+        texts = []
+        for block in blocks:
+            self.file.seek(block.start)
+            texts.append(self.file.read(block.end - block.start).replace(b"\r", b""))
+        counts = [text.count(b"\n") for text in texts]
+        width, components = 10 if blocks[0].wide else 5, len(blocks[0].components)
+        try:
+            labels, values = node_lines(b"".join(texts), width, components)
+        except LineError:
+            return
+        if counts == [block.count for block in blocks] and sum(counts) == len(labels):
+            for block, count, end in zip(blocks, counts, accumulate(counts), strict=True):
+                self._parsed[block.start] = labels[end - count : end], values[end - count : end]
+
     def node_values(self, block: Block) -> tuple[Integers, Floats]:
         """The labels and values of the coordinates or of a result."""
         count = len(block.components)
+        if block.start in self._parsed:
+            return self._parsed[block.start]
         if block.binary:
             self.file.seek(block.start)
             records = np.frombuffer(self.file.read(block.end - block.start), self._record(block))
@@ -128,6 +153,8 @@ class BlockReader:
         length, rest = divmod(block.end - block.start, block.count or 1)
         if rest or not block.count or len(block.components) > 6:
             return None
+        if parsed := self._parsed.get(block.start):
+            return parsed[0][rows], parsed[1][rows]
         self.file.seek(block.start)
         data = self.file.read(block.end - block.start)
         if block.binary:

@@ -63,6 +63,10 @@ def _read(reader: BlockReader, options: ReadOptions, path: Path) -> Model:
     steps = _steps(contents, stress_name)
     if len(contents.nodes) != 1 or len(contents.elements) > 1:
         raise InputError(f"the file must hold one mesh, not {len(contents.nodes)}")
+    displaced = paired(steps, contents.results.get("DISP", []))
+    strained = paired(steps, contents.results[strain_name]) if strain_name else []
+    reader.parse_together([*contents.nodes, *filter(None, displaced)])
+    reader.parse_together([*(step.block for step in steps), *filter(None, strained)])
     point_ids, points = reader.node_values(contents.nodes[0])
     _check_repeats(point_ids, np.arange(len(points))[:, None], "the coordinates")
     cells: tuple[CellBlock, ...] = ()
@@ -93,8 +97,7 @@ def _read(reader: BlockReader, options: ReadOptions, path: Path) -> Model:
         imaginary[:, real] = 0
     strain = None
     if strain_name is not None:
-        beside = paired(steps, contents.results[strain_name])
-        strain, counts = _tensors(reader, beside, labels, options, notes, stress=False)
+        strain, counts = _tensors(reader, strained, labels, options, notes, stress=False)
         strain = strain if len(rows) == len(counts) else strain[rows]
         if np.any(counts[rows] < len(steps)):
             notes.append(f"{strain_name} is absent at some nodes or steps; it is NaN there.")
@@ -120,8 +123,7 @@ def _read(reader: BlockReader, options: ReadOptions, path: Path) -> Model:
         fields=tuple(contents.results),
         notes=(*notes, *_cautions(steps, len(sets))),
     )
-    beside = paired(steps, contents.results.get("DISP", []))
-    moved = [None if block is None else _Moves(reader, block, point_ids) for block in beside]
+    moved = [None if block is None else _Moves(reader, block, point_ids) for block in displaced]
     _doubts.check(model, moved.__getitem__, path)
     return model
 
@@ -281,6 +283,8 @@ def _order(block: Block, options: ReadOptions) -> tuple[str, ...]:
 
 def _check_repeats(labels: Integers, values: Floats | Integers, where: str) -> None:
     """CalculiX writes a node as often as its set lists it, but with the same values."""
+    if (labels[1:] > labels[:-1]).all():
+        return
     first = find(labels, labels)
     again = np.flatnonzero(first != np.arange(len(labels)))
     same = np.isclose(values[again], values[first[again]], 0, 0, equal_nan=True).all(axis=1)
@@ -357,10 +361,14 @@ def _material_sets(
     inside: dict[str, list[Integers]] = {}
     for block in cells:
         assert block.bodies is not None
-        order = np.argsort(block.bodies, kind="stable")
-        numbers, starts = np.unique(block.bodies[order], return_index=True)
-        for number, members in zip(numbers, np.split(order, starts[1:]), strict=True):
-            nodes = block.connectivity if len(numbers) == 1 else block.connectivity[members]
+        of_number = {block.bodies[0]: block.connectivity}
+        if (block.bodies != block.bodies[0]).any():
+            order = np.argsort(block.bodies, kind="stable")
+            numbers, starts = np.unique(block.bodies[order], return_index=True)
+            of_number = dict(
+                zip(numbers, np.split(block.connectivity[order], starts[1:]), strict=True)
+            )
+        for number, nodes in of_number.items():
             inside.setdefault(names.get(number) or f"material {number}", []).append(nodes)
     sets = {}
     for name, parts in inside.items():

@@ -10,11 +10,15 @@ from critplane._text import transposed
 from critplane.mesh import Floats, Integers, runs
 
 _WIDTH = 12  # of a number as CalculiX writes it: -1.23456E+02
-_SPACE, _MINUS, _PLUS, _ZERO = b" -+0"
+_SPACE, _MINUS, _ZERO = b" -0"
+# The range of each of its characters.
+_LOWEST = np.frombuffer(b" 0.00000E+00", np.uint8)
+_SPANS = np.frombuffer(b"-9.99999e-99", np.uint8) - _LOWEST
 
-# For each exponent from -99: multiplying the six digits by one and dividing by the other is exact.
-_TIMES = np.array([float(f"1e{max(power - 5, 0)}") for power in range(-99, 100)])
-_OVER = np.array([float(f"1e{max(5 - power, 0)}") for power in range(-99, 100)])
+# For each exponent: multiplying the six digits by one and dividing by the other is exact.
+_EXPONENTS = [*range(100), *range(0, -100, -1)]
+_TIMES = np.array([float(f"1e{max(power - 5, 0)}") for power in _EXPONENTS])
+_OVER = np.array([float(f"1e{max(5 - power, 0)}") for power in _EXPONENTS])
 
 # Numbers touch, and on Windows have three digits of exponent: 1.00000E+0022.00000E+002.
 _NUMBER = re.compile(
@@ -43,8 +47,10 @@ def node_lines(text: bytes, label_width: int, count: int) -> tuple[Integers, Flo
         columns = transposed(np.frombuffer(text, np.uint8).reshape(-1, length))
         labels, good = _integers(columns[3:start])
         values = _standard_numbers(columns[start:end].reshape(count, _WIDTH, -1))
-        frame = np.frombuffer(b" -1" + b" " * (length - end - 1) + b"\n", np.uint8)
-        framed = (np.vstack([columns[:3], columns[end:]]) == frame[:, None]).all()
+        frame = zip(
+            b" -1" + b" " * (length - end - 1) + b"\n", (0, 1, 2, *range(end, length)), strict=True
+        )
+        framed = all(columns[at].tobytes() == b"%c" % char * len(labels) for char, at in frame)
         if values is not None and framed and good.all():
             return labels, values.T
     return _irregular_lines(text, start, count)
@@ -83,12 +89,13 @@ def element_lines(text: bytes, label_width: int) -> tuple[Integers, Integers, In
         _require(good, owners, "not a whole number")
         return values
 
-    heads = [fields(starts[first] + 3, label_width, lines[first])]
-    heads += [fields(starts[first] + 3 + label_width + 5 * i, 5, lines[first]) for i in range(3)]
+    at, owners = starts[first] + 3, lines[first]
+    labels = fields(at, label_width, owners)
+    others = fields((at[:, None] + label_width + [0, 5, 10]).ravel(), 5, owners.repeat(3))
     counts = np.where(further, (lengths - 3) // label_width, 0)
     nodes = fields(runs(starts + 3, counts, label_width), label_width, np.repeat(lines, counts))
-    sizes = np.diff(np.cumsum(counts)[first], append=counts.sum())
-    return np.stack(heads, axis=1), sizes, nodes
+    sizes = np.add.reduceat(counts, np.flatnonzero(first))
+    return np.column_stack([labels, others.reshape(-1, 3)]), sizes, nodes
 
 
 def _require(good: NDArray[np.bool_], lines: Integers, cause: str) -> None:
@@ -96,41 +103,46 @@ def _require(good: NDArray[np.bool_], lines: Integers, cause: str) -> None:
         raise LineError(int(lines[good.argmin()]), cause)
 
 
-def _decimal(digits: NDArray[np.uint8]) -> Integers:
-    value: Integers = digits[0].astype(np.int64)
-    # Two digits fit in a byte, which halves the work on wide integers.
-    for index in range(1, len(digits) - 1, 2):
+def _decimal(digits: NDArray[np.uint8]) -> NDArray[np.int32 | np.int64]:
+    """Two digits fit in a byte, which halves the work on wide integers."""
+    odd = len(digits) % 2
+    first, *pairs = *digits[:odd], *(digits[odd::2] * np.uint8(10) + digits[odd + 1 :: 2])
+    value: NDArray[np.int32 | np.int64] = first.astype(np.int32 if len(digits) < 10 else np.int64)
+    for pair in pairs:
         value *= 100
-        value += digits[index] * np.uint8(10) + digits[index + 1]
-    if len(digits) % 2 == 0:
-        value *= 10
-        value += digits[-1]
+        value += pair
     return value
 
 
 def _integers(columns: NDArray[np.uint8]) -> tuple[Integers, NDArray[np.bool_]]:
     """Right-aligned digits, one field in each column, and which fields are no more than that."""
-    is_digit = columns - np.uint8(_ZERO) <= 9
-    good = (is_digit | (columns == _SPACE)).all(axis=0) & is_digit[-1]
-    good &= (is_digit[1:] >= is_digit[:-1]).all(axis=0)
-    return _decimal(columns & np.uint8(15)), good
+    is_space = columns == _SPACE
+    first = is_space.all(axis=1).argmin()
+    columns, is_space = columns[first:], is_space[first:]
+    # A space may follow only a space, and the last character is none.
+    good = columns - np.uint8(_ZERO) <= 9
+    good[1:-1] |= is_space[1:-1] & is_space[:-2]
+    good[:-1][:1] |= is_space[:1]
+    return _decimal(columns & np.uint8(15)).astype(np.int64), np.asarray(good.all(axis=0))
 
 
 def _standard_numbers(fields: NDArray[np.uint8]) -> Floats | None:
     """(numbers, 12, lines) characters as (numbers, lines) values, or None for any other layout."""
-    sign, point, letter, exponent_sign = (fields[:, i] for i in (0, 2, 8, 9))
-    digits = fields.swapaxes(0, 1)[[1, 3, 4, 5, 6, 7, 10, 11]] - np.uint8(_ZERO)
-    good = (point == ord(".")) & (letter | np.uint8(32) == ord("e"))
-    good &= (sign == _SPACE) | (sign == _MINUS)
-    good &= (exponent_sign == _PLUS) | (exponent_sign == _MINUS)
-    if digits.max() > 9 or not good.all():
+    above = (fields - _LOWEST[:, None]).swapaxes(0, 1)
+    if (above.max(axis=(1, 2)) > _SPANS).any():
         return None
-    # In ASCII the comma lies between plus and minus.
-    powers = _decimal(digits[6:]) * (np.int8(ord(",")) - exponent_sign.view(np.int8)) + 99
-    signs = np.int8(1) - np.int8(2) * (sign == _MINUS).view(np.int8)
-    values: Floats = _TIMES.take(powers)
-    values *= _decimal(digits[:6]) * signs
-    values /= _OVER.take(powers)
+    sign, letter, exponent_sign = above[0], above[8], above[9]
+    # These three may be only at either end of their spans.
+    if (sign * (_SPANS[0] - sign) | letter & np.uint8(31) | exponent_sign & np.uint8(1)).any():
+        return None
+    powers = exponent_sign * np.uint8(50) + above[10] * np.uint8(10) + above[11]
+    above[2] = above[1]  # The first digit moves up to the others, in place of the point.
+    digits = _decimal(above[2:8])
+    digits *= np.int8(1) - (sign >> np.uint8(1) & np.uint8(2)).view(np.int8)
+    index = powers.astype(np.intp)
+    values: Floats = _TIMES.take(index)
+    values *= digits
+    values /= _OVER.take(index)
     return values
 
 

@@ -75,13 +75,17 @@ class Rpc3File:
         self.names = [self._header.get(f"DESC.CHAN_{n}", "").strip('"') for n in numbers]
         self.units = [self._header.get(f"UNITS.CHAN_{n}", "").strip('"') or None for n in numbers]
 
-    def read(self, channel: int) -> NDArray[np.float64]:
-        """The samples of a channel, counted from 0, in its unit."""
-        groups = np.memmap(self._stream, self._type, "r", self._start, self._shape)
+    def read(self, channels: list[int]) -> NDArray[np.float64]:
+        """(samples, channels), each in its unit. They count from 0."""
+        scales = [
+            self._number(f"SCALE.CHAN_{channel + 1}") if self._type.kind == "i" else 1.0
+            for channel in channels
+        ]
+        groups = np.asarray(np.memmap(self._stream, self._type, "r", self._start, self._shape))
+        values = np.empty((self.samples, len(channels)))
         with np.errstate(invalid="ignore", over="ignore"):
-            values = np.array(groups[:, channel], np.float64).ravel()[: self.samples]
-            if self._type.kind == "i":
-                values *= self._number(f"SCALE.CHAN_{channel + 1}")
+            for column, channel, scale in zip(values.T, channels, scales, strict=True):
+                np.multiply(groups[:, channel].ravel()[: self.samples], scale, column, dtype=float)
         return values
 
     def _error(self, cause: str) -> InputError:

@@ -28,6 +28,7 @@ _KEYS = {
         for number, axis in enumerate("xyz", 1)
     },
 }
+_KEY = re.compile("|".join(f"(?P<{role}>{names})" for role, names in _KEYS.items()))
 _STEP = re.compile(
     r"(?:(?:load|sub|time|result)?(?:step|case)|lc|frame|increment|mode|outputset|lastfall)"
     rf"(?:name|{_LABEL})|numeordre|nomcas"
@@ -61,7 +62,7 @@ def read_layout(table: Table) -> Layout:
     layout = Layout(names=names)
     for column, (name, unit) in enumerate(zip(names, table.units, strict=True)):
         key = name_key(name.partition("@")[0])
-        role = next((role for role, known in _KEYS.items() if re.fullmatch(known, key)), None)
+        role = named.lastgroup if (named := _KEY.fullmatch(key)) else None
         if key == "point" and table.is_numeric(column):
             role = "point" if {"element", "id"} & layout.keys.keys() else "id"
         if (role == "time" and key == "t" and unit not in (None, "s", "ms")) or (

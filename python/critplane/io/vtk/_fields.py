@@ -39,9 +39,9 @@ def find_tensors(arrays: dict[str, Array], options: ReadOptions) -> dict[str, Te
         sizes.add(len(parse_order(options.component_order)))
     tensors, wide = {}, {}
     families: dict[tuple[str, str | None], dict[str, Array]] = {}
-    usual = usual_names(_split_unit(name)[0] for name in arrays)
-    for (name, array), plain in zip(arrays.items(), usual, strict=True):
-        unit = _split_unit(name)[1]
+    split = list(map(_split_unit, arrays))
+    usual = usual_names(name for name, _ in split)
+    for (name, array), plain, (_, unit) in zip(arrays.items(), usual, split, strict=True):
         if array.components == 1:
             if part := split_component(plain):
                 families.setdefault((part[0], unit), {})[plain] = array
@@ -49,12 +49,7 @@ def find_tensors(arrays: dict[str, Array], options: ReadOptions) -> dict[str, Te
             names = tuple(array.component_names[i] for i in columns)
             tensors[name] = Tensor((array,), columns, names, unit)
         elif array.components in sizes:
-            # Names such as "0" or "Component 1" only count the columns.
-            counted = [re.sub(r"\D", "", name) for name in array.component_names]
-            counting = any(
-                counted == [str(i + start) for i in range(array.components)] for start in (0, 1)
-            )
-            named = any(array.component_names) and not counting
+            named = any(array.component_names) and not _are_counts(array.component_names)
             columns = tuple(range(array.components))
             tensors[name] = Tensor(
                 (array,), columns, array.component_names if named else None, unit
@@ -75,6 +70,12 @@ def find_tensors(arrays: dict[str, Array], options: ReadOptions) -> dict[str, Te
             partial[stem] = family
     # With nothing better, a part of a tensor is offered, so that the error names what it lacks.
     return tensors if any(looks_like("stress", name) for name in tensors) else partial | tensors
+
+
+def _are_counts(names: tuple[str, ...]) -> bool:
+    """Names such as "0" or "Component 1" only count the columns."""
+    counted = [re.sub(r"\D", "", name) for name in names]
+    return any(counted == [str(i + start) for i in range(len(names))] for start in (0, 1))
 
 
 def component_order(
@@ -162,6 +163,8 @@ def _split_unit(name: str) -> tuple[str, str | None]:
 
 def _named_columns(names: tuple[str, ...]) -> tuple[int, ...]:
     """The columns that are named like a shear component among them; Mises and Max are not."""
+    if not any(names):
+        return ()
     parts = [split_component(name) for name in names]
     stems = [part[0].lower() for part in parts if part and part[1][0] != part[1][1]]
     if not stems:

@@ -110,7 +110,8 @@ def cell_blocks(
     sizes = np.diff(grid.offsets)
     kinds = np.where(kept & (sizes > 0), (grid.types << 32) + sizes, -1)
     blocks = []
-    for kind in np.unique(kinds[kinds >= 0]).tolist():
+    is_uniform = len(kinds) > 0 and kinds[0] >= 0 and (kinds == kinds[0]).all()
+    for kind in (kinds[:1] if is_uniform else np.unique(kinds[kinds >= 0])).tolist():
         cells = np.flatnonzero(kinds == kind)
         number, size = divmod(kind, 1 << 32)
         name, order = _our_type(number, size)
@@ -119,9 +120,11 @@ def cell_blocks(
                 f"Cells of VTK type {number} were reduced to a {name}: their values are kept, "
                 "but the free surface is not reliable around them."
             )
-        blocks.append(
-            (CellBlock(name, grid.connectivity[grid.offsets[cells, None] + order]), cells)
-        )
+        if is_uniform and order == list(range(size)):
+            nodes = grid.connectivity.reshape(-1, size).copy()
+        else:
+            nodes = grid.connectivity[grid.offsets[cells, None] + order]
+        blocks.append((CellBlock(name, nodes), cells))
     return blocks
 
 

@@ -150,7 +150,7 @@ def _model(
 
 def _displacements(grid: Grid, first: Grid) -> Floats | None:
     """From the points of the first grid: these may move, or else have an array for it."""
-    if not np.array_equal(grid.points, first.points):
+    if grid is not first and not np.array_equal(grid.points, first.points):
         return np.asarray(grid.points - first.points, np.float32)
     name = next(filter(DISPLACEMENT.fullmatch, grid.point_data), None)
     try:

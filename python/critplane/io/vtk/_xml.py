@@ -100,7 +100,9 @@ class Document:
             components = _count(element, "NumberOfComponents", "1")
             if element.get("type") not in _TYPES or not 0 < components <= _MAX_COMPONENTS:
                 continue
-            names = tuple(element.get(f"ComponentName{i}", "") for i in range(components))
+            names = ("",) * components
+            if "ComponentName" in "".join(element.attrib):
+                names = tuple(element.get(f"ComponentName{i}", "") for i in range(components))
             count = _count(element, "NumberOfTuples", "0") if tuples is None else tuples
             load = partial(self._values, element, count, components)
             add_array(arrays, element.get("Name", ""), Array(components, names, load))
