@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from critplane._errors import InputError, warn
+from critplane._errors import warn
 from critplane._units import load_factor
 from critplane.io import read_spectrum
+from critplane.job._conversion import stated_factor
 from critplane.job._schema import BlocksTable, LoadTable
 from critplane.job._steps import check_contact, check_modes
 from critplane.loads import Blocks
@@ -44,11 +45,9 @@ class Spectra:
         return blocks
 
     def _conversion(self, table: BlocksTable, file: str, unit: str | None) -> float:
-        if unit is None:
-            if table.unit is not None:
-                self.notes.append(f"{file} has no unit; it was taken as {table.unit}.")
-            return 1.0
-        if table.unit is None:
+        if table.unit is not None:
+            return stated_factor("the load", file, unit, table.unit, "its blocks", self.notes)
+        if unit is not None:
             other, its_unit, its_scale = self._first.setdefault(
                 table.step, (file, unit, table.scale)
             )
@@ -57,8 +56,4 @@ class Spectra:
                     f"{other} is in {its_unit} and {file} in {unit}, but both drive step "
                     f"{table.step} at one scale: give each the unit that its scale is for"
                 )
-            return 1.0
-        if (factor := load_factor(unit, table.unit)) is None:
-            raise InputError(f"{file} is in {unit}, which cannot be converted to {table.unit}")
-        self.notes += [f"{file} was converted from {unit} to {table.unit}."] * (factor != 1)
-        return factor
+        return 1.0

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from critplane._errors import InputError, warn
+from critplane._errors import warn
 from critplane._text import name_key
 from critplane._units import load_factor
 from critplane.io import read_channels
+from critplane.job._conversion import stated_factor
 from critplane.job._schema import HistoryTable, LoadTable
 
 
@@ -51,10 +52,11 @@ class Drive:
             if not name.startswith("channel "):
                 self._check_name(index, _Seen(file, name, table.scale))
             factor = 1.0
-            if unit is not None:
+            if (stated := self.loads[index].unit) is not None:
+                owner = f"[[load]] {index + 1}"
+                factor = stated_factor(repr(name), file, unit, stated, owner, self.notes)
+            elif unit is not None:
                 factor = self._conversion(index, name, _Seen(file, unit, table.scale))
-            elif (wanted := self.loads[index].unit) is not None:
-                self.notes.append(f"{file} has no unit for {name!r}; it was taken as {wanted}.")
             factors[:, index] = factor * channels.values[:, column] + self.loads[index].offset
         return factors, channels.time
 
@@ -67,20 +69,9 @@ class Drive:
             )
 
     def _conversion(self, index: int, name: str, unit: _Seen) -> float:
-        """The factor into the load's own unit, or else into that of the first event."""
-        first, wanted = self._units.setdefault(index, unit), self.loads[index].unit
-        factor = load_factor(unit.text, wanted or first.text)
-        if wanted is not None:
-            if factor is None:
-                raise InputError(
-                    f"{name!r} is in {unit.text} in {unit.file}, which cannot be converted to "
-                    f"{wanted}, the unit of [[load]] {index + 1}"
-                )
-            if factor != 1:
-                self.notes.append(
-                    f"{name!r} of {unit.file} was converted from {unit.text} to {wanted}."
-                )
-            return factor
+        """The factor into the unit of the first event."""
+        first = self._units.setdefault(index, unit)
+        factor = load_factor(unit.text, first.text)
         if factor == 1:
             return 1.0
         differ = f"{name!r} is in {first.text} in {first.file}, but in {unit.text} in {unit.file}"
