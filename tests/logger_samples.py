@@ -18,6 +18,26 @@ def by_row(label, values):
 
 TABBED = "{0}\t{1}\t{2}"
 MTS_HEADER = "Running Time\tFx\tMz\nSec\tkN\tNm\n"
+CATMAN_HEADER = "Time  1 - default sample rate CH=1\tFx CH=2\tMz CH=3\ns\tkN\tNm\n" + "".join(
+    "\t".join([setting] * 3) + "\n"
+    for setting in (
+        *("03.03.2025-10:15", "", "dt =10 ms", "CH 0", "x1=0 y1=0;x2=0 y2=0", "mV/V  (Electr.)"),
+        *("   (Engin.)", "20  Nominal value", "-0.9  Zero", "0  Tare", "Sensor: None"),
+    )
+)
+MTS_START = "MTS793|MPT|DEU|1|2|,|.|:|49|1|1|A\n\n"
+MTS_REMARKS = (
+    "Bediener Information\t\t\tZeit:\t1,5\ts\t03.03.2025 10:15:00\n"
+    "Masse\t53\n12 mm Stab\nBediener Information Ende\n\n"
+)
+
+
+def mts_section(text):
+    return (
+        "Datenerfassung\t\t\tZeit:\t9,5\ts\t03.03.2025 10:15:09\n" + text.replace(".", ",") + "\n"
+    )
+
+
 SAMPLES = {
     "time for each": "Time [s],Fx [kN],Time [s],Mz [Nm]\n" + rows("{0},{1},{0},{2}"),
     "numbered times": "t1,Fx [kN],t2,Mz [Nm]\n" + rows("{0},{1},{0},{2}"),
@@ -30,6 +50,26 @@ SAMPLES = {
     "T0 =03.03.2025 10:15:00\tT0 =03.03.2025 10:15:00\tT0 =03.03.2025 10:15:00\n"
     "0\t0\t0\ndt =10 ms\tdt =10 ms\tdt =10 ms\nfg = 20 Hz\tfg = 20 Hz\t-\n\n"
     + rows("{1}\t{2}\t{0}\t").replace(".", ","),
+    "catman with every setting": "HBM_CATMAN_DATAFILE_40\n\n03.03.2025\n10:15\nCHANNELS: 3\n"
+    f"SEPARATOR: 9\nMAXLINES: 6  \n\n{CATMAN_HEADER}\n" + rows(TABBED + "\t"),
+    "catman without its title": CATMAN_HEADER + rows(TABBED),
+    "mts with remarks and the day": MTS_START
+    + "".join(
+        MTS_REMARKS
+        + mts_section("Datum\tLaufzeit\tFx\tMz\nd\ts\tkN\tNm\n" + rows(f"45719\t{TABBED}", part))
+        for part in (slice(3), slice(3, 6))
+    )
+    + MTS_REMARKS,
+    "mts testsuite": "File Path: C:\\Run 4\\DAQ- Fx, Mz - (Timed).txt\nTest: shaft 3\n"
+    "Test Run: Test Run 4\nDate: 3/3/2025 10:15:00 AM\n\n\nFx \tMz \tTime \nkN\tNm\tsec\n"
+    + rows("{1}\t{2}\t{0}"),
+    "labelled settings": '"Samples",6\n"CH Name","Fx","Mz"\n"Range",50,50\n"Unit","kN","Nm"\n'
+    '"Offset",0,0\n' + rows("{0},{1},{2}"),
+    "segments that differ": "Time,Fx,Mz\ns,kN,Nm\n"
+    + rows("{0},{1},{2}", slice(3))
+    + "Time,Mz,Fx\n"
+    + rows("{0},{2},{1}", slice(3, 5))
+    + "Time,Fx,Mz\ns,N,Nm\n0.05,-5500,1\n",
     "mts": "MTS793|MPT|ENU|1|2|.|/|:|1|0|0|A\n\n"
     + "".join(
         f"Data Acquisition\t\t\tTime:\t{n}.5\tSec\t3/3/2025 10:15:0{n} AM\n{MTS_HEADER}"
@@ -53,6 +93,7 @@ SAMPLES = {
     + by_row("Mz [Nm]", VALUES[:, 1]),
     "by row with units": by_row("Fx,kN", VALUES[:, 0]) + by_row("Mz,Nm", VALUES[:, 1]),
     "long": "time,channel,value,unit\n" + rows("{0},Fx,{1},kN\n{0},Mz,{2},Nm"),
+    "long with units in cells": "time,channel,value\n" + rows("{0},Fx,{1} kN\n{0},Mz,{2} Nm"),
     "long and stacked": "what,time,value\n" + rows("Fx [kN],{0},{1}") + rows("Mz [Nm],{0},{2}"),
     "long without time": "sample,signal,value\n" + rows("{3},Fx (kN),{1}\n{3},Mz (Nm),{2}"),
 }

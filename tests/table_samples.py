@@ -174,8 +174,62 @@ def patran_page(tensors=TENSORS, case="SC1:BEND", result="Stress Tensor", layer=
     )
 
 
+PATRAN_SUMMARY = (
+    "\n    SUMMARY INFORMATION\n  _______________________\n\n      Min/Max Values\n"
+    "-Source ID--Entity ID--Sub ID--X Component-\n"
+    "Min:     1          3       0     30.110000\nMax:     1         20       0    200.110000\n"
+)
+
+
+def patran_sources(*sources):
+    return (
+        "\n   Result Sources\n-Source Id---Loadcase Name---Subcase Name---Layer Name-\n"
+        + "".join(
+            f"{number:6}    {case:22}Static Subcase     {layer}\n"
+            for number, (case, layer) in enumerate(sources, 1)
+        )
+    )
+
+
+def patran_by_entity(*tensors):
+    """The rows of all sources for one node, and then those for the next."""
+    title, _, header = patran_page().partition("--Entity ID")
+    return (
+        title.replace("Load Case: SC1:BEND, Static Subcase", "").replace(
+            "- Layer (NON-LAYERED)", ""
+        )
+        + f"-Source ID--Entity ID{header.splitlines()[0]}\n"
+        + "".join(
+            lines(one[[row]], "{:14.6f}", f"{source:6}{{:11d}}", [node])
+            for row, node in enumerate(NODES)
+            for source, one in enumerate(tensors, 1)
+        )
+    )
+
+
+def wrapped(text, width):
+    return "".join(
+        f"{line[:width]}\n{'':9}{line[width:]}\n" if line[width:] else f"{line}\n"
+        for line in text.splitlines()
+    )
+
+
 FEMAP_NAMES = [f"{a} Normal" for a in "XYZ"] + [f"{a} Shear" for a in ("XY", "YZ", "ZX")]
 FEMAP = "ID" + "".join(f",{60010 + i}..Solid {n} Stress" for i, n in enumerate(FEMAP_NAMES)) + "\n"
+FEMAP_SETS = FEMAP.replace("ID,", "ID,CSys ID,Set ID,Set Value,Set Title,")
+
+
+def femap_values(tensors=TENSORS, number=1):
+    return f"Output Set {number} - Case {number}\n" + "".join(
+        f"Element {element}\n"
+        + "".join(
+            f"  Output Vector {60010 + i}  - Solid {name} Stress  = {value:.2f}\n"
+            for i, (name, value) in enumerate(zip(FEMAP_NAMES, tensor, strict=True))
+        )
+        for element, tensor in zip(NODES, tensors, strict=True)
+    )
+
+
 ASTER_NAMES = ["SIXX", "SIYY", "SIZZ", "SIXY", "SIXZ", "SIYZ"]
 
 
@@ -200,6 +254,24 @@ CALCULIX = (
 )
 LISTS = {
     "patran.rpt": patran_page(),
+    "patran_summary.rpt": patran_page() + PATRAN_SUMMARY + patran_sources(("SC1", "(NON-LAYERED)")),
+    "patran_sources.rpt": patran_sources(("SC1", "(NON-LAYERED)")) + patran_by_entity(TENSORS),
+    "patran_wrapped.rpt": patran_page().partition("--XY")[0]
+    + "-\n  -XY Component--YZ Component--ZX Component-\n"
+    + wrapped(lines(TENSORS, "{:14.6f}", "{:11d}"), 53),
+    "patran.csv": "Entity ID"
+    + "".join(f",{axes} Component" for axes in ("X", "Y", "Z", "XY", "YZ", "ZX"))
+    + "\n"
+    + csv_lines(),
+    "femap_sets.csv": FEMAP_SETS + csv_lines(before="{},0,1,0.,NX NASTRAN Case 1"),
+    "femap_values.txt": femap_values(),
+    "aster_elements.resu": aster_field(
+        "".join(
+            aster_lines(first=f"M{n}").splitlines(True)[0] + lines([row], "{:13.5E}", " " * 9, [n])
+            for n, row in zip(NODES, TENSORS[:, XZ_FIRST], strict=True)
+        ),
+        "PAR ELEMENT CONSTANT SUR L'ELEMENT DE NOM SYMBOLIQUE  SIGM_ELEM",
+    ),
     "femap.csv": FEMAP + csv_lines(),
     "aster_table.resu": ASTER_TABLE,
     "aster_field.resu": aster_field(" NOEUD  DX  DY\n N3  1.0  2.0\n", "AUX NOEUDS DEPL")

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import critplane as cp
-from logger_samples import SAMPLES, TIMES, VALUES, rows
+from logger_samples import MTS_START, SAMPLES, TABBED, TIMES, VALUES, mts_section, rows
 
 PLAIN = "Time [s],Fx [kN],Mz [Nm]\n" + rows("{0},{1},{2}")
 
@@ -20,7 +20,8 @@ def read(tmp_path):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_layout_gives_the_channels_with_their_units(read, name):
     channels = read(SAMPLES[name])
-    assert (channels.names, channels.units) == (("Fx", "Mz"), ("kN", "Nm"))
+    names = ("Fx CH=2", "Mz CH=3") if "Fx CH=2" in SAMPLES[name] else ("Fx", "Mz")
+    assert (channels.names, channels.units) == (names, ("kN", "Nm"))
     assert_array_equal(channels.values, VALUES)
     if name not in ("campbell", "by row with units", "long without time"):
         assert_allclose(channels.time, TIMES)
@@ -39,6 +40,37 @@ def test_every_layout_as_people_save_it(read, name, change):
 def test_a_name_from_another_row_of_the_header(read):
     assert_array_equal(read(SAMPLES["settings below"], "load cell").values, VALUES[:, :1])
     assert read(SAMPLES["campbell"], "RECORD").values[0, 0] == 100
+
+
+def test_a_channel_of_mts_may_be_named_by_a_serial_number(read):
+    channels = read(MTS_START + mts_section("Zeit\tFx\t140533\ns\tkN\tmm\n" + rows(TABBED)))
+    assert (channels.names, channels.units) == (("Fx", "140533"), ("kN", "mm"))
+
+
+def test_catman_files_end_to_end(read):
+    channels = read(SAMPLES["catman with every setting"] * 2, "Fx", time=1)
+    assert_array_equal(channels.values[:, 0], np.tile(VALUES[:, 0], 2))
+
+
+def test_units_beside_columns_of_words(read):
+    text = "Date,Time,Fx,Mz,Alarm,Out\nday,s,kN,Nm,A12,B12\n" + rows("Mon,{0},{1},{2},LL,LH")
+    assert read(text).units == ("kN", "Nm")
+
+
+def test_a_table_with_other_columns_among_the_segments(read):
+    history = "Time\tFx\tMz\ns\tkN\tNm\n"
+    first, second = (mts_section(history + rows(TABBED, slice(n, n + 3))) for n in (0, 3))
+    peaks = "Count\tFx\nsegments\tkN\n1\t30.75\n2\t-20.25\n"
+    with pytest.warns(cp.FatigueWarning, match=r"line 13: left out 2 row.*Count, Fx"):
+        channels = read(MTS_START + first + mts_section(peaks) + second)
+    assert_array_equal(channels.values, VALUES)
+    text = MTS_START + first + mts_section(peaks)
+    with pytest.raises(cp.InputError, match="line 13: a table with other columns"):
+        read(text, "Fx")
+    with pytest.warns(cp.FatigueWarning, match="left out 2 row"):
+        assert len(read(text, "Mz")) == 3
+    with pytest.raises(cp.InputError, match="other columns or units"):
+        read(PLAIN + PLAIN.replace("kN", "mm"))
 
 
 def test_a_number_that_counts_the_time_columns_still_finds_its_channel(read):

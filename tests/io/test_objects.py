@@ -41,6 +41,30 @@ def test_steps_in_the_index_in_the_columns_or_in_a_list(frame):
         assert_array_equal(cp.read(one).stress, np.stack([STRESS, 2 * STRESS], axis=1))
 
 
+def test_components_may_be_the_rows_of_a_frame(frame):
+    assert_array_equal(cp.read(frame.T).stress[:, 0], STRESS)
+    model = cp.read(frame.loc[12])
+    assert (model.ids.tolist(), model.stress[0, 0].tolist()) == ([12], STRESS[2].tolist())
+
+
+def test_an_index_of_words_is_not_dropped_in_silence(frame):
+    with pytest.warns(
+        cp.FatigueWarning, match="'the index' was ignored, but may be an id or a step"
+    ):
+        cp.read(frame.iloc[:2].set_axis(["kerb", "brake"]))
+
+
+def test_the_levels_of_a_spectrum_may_be_its_index():
+    pd = pytest.importorskip("pandas")
+    classes = [pd.IntervalIndex.from_breaks(edges) for edges in ([0, 10, 30], [2, 4])]
+    index = pd.MultiIndex.from_product(classes, names=["range", "mean"])
+    spectrum = cp.read_blocks(pd.Series([50, 7], index, name="cycles"))
+    assert_array_equal(spectrum, [[2.5, 10], [50, 7], [3, 3]])
+    levels = pd.Series([0.1, 0.2], [10, 20])
+    for one in (levels, levels.rename_axis("frequency").to_frame("PSD")):
+        assert_array_equal(cp.read_psd(one, unit="g2/Hz").frequency, [10, 20])
+
+
 def test_the_layout_of_pylife(frame):
     nodes = CELLS[0].connectivity.ravel()
     mesh = frame.assign(x=POINTS[:, 0], y=POINTS[:, 1], z=POINTS[:, 2]).iloc[nodes]

@@ -107,7 +107,8 @@ def naming_foreign(
             pass
         kinds = _KINDS + _NO_TABLES * as_table if start else ()
         found = [kind for kind in kinds if kind.start and re.match(kind.start, start)]
-        doubt = f". If the suffix {file.suffix!r} misleads, give format=" * (by_name and not found)
+        clue = f"suffix {file.suffix!r}" if file.suffix else "name"
+        doubt = f". If the {clue} misleads, give format=" * (by_name and not found)
         if by_name or (as_table and b"\0\0" in start):
             found += [kind for kind in kinds if re.search(f"(?:{kind.name})$", file.name, re.I)]
         if not found:

@@ -47,7 +47,8 @@ def _label(label: object) -> str:
 
 def frame_values(column: Any) -> NDArray[Any]:
     """Floats, with NaN for gaps and seconds for times; or else text."""
-    values = np.asarray(column)
+    # The classes of a histogram, such as pyLife's, count by their centres.
+    values = np.asarray(column.mid if hasattr(type(column), "mid") else column)
     if values.dtype.kind == "O" and getattr(column.dtype, "kind", "") == "M":  # with a time zone
         values = np.asarray(column, "datetime64[ns]")
     if values.dtype.kind in "Mm":

@@ -24,6 +24,7 @@ _LONG_UNIT = re.compile(
 )
 _BARE_UNIT = re.compile(rf"{_UNIT}|-")
 _SETTING = re.compile(r".*(?:=|: ).*")
+_WORD_OR_DATE = re.compile(r"[^\W\d_]{4}|\d\d?[./-]\d\d?[./-]\d\d")
 _TALLEST = 60
 _UNIT_SUFFIX = re.compile(
     rf"(?:\s*/\s*|\s+in\s+|,\s*)({_UNIT})$|[ _]((?i:[kmg]?pa|[pk]si|k?n/m?m\^?[2²]))$"
@@ -139,6 +140,9 @@ def _second_line(upper: str, lower: str, dialect: Dialect, width: int) -> list[s
     if continues:
         return cells
     filled = [cell for cell in cells if cell]
+    # Columns of dates and marks have no unit, and may have any word in its place.
+    measured = [cell for cell, numeric in zip(cells, dialect.numeric, strict=False) if numeric]
+    known = sum(map(is_unit, measured))
     sure = any(map(_LONG_UNIT.fullmatch, filled))
     units = sum(
         is_unit(cell)
@@ -147,7 +151,9 @@ def _second_line(upper: str, lower: str, dialect: Dialect, width: int) -> list[s
         or (sure and cell in "SAKG")
         for cell in filled
     )
-    if not filled or 2 * units <= len(filled) or any(map(is_number, filled)):
+    if (2 * units <= len(filled) and 2 * known <= max(len(measured), 4)) or any(
+        map(is_number, filled)
+    ):
         return None
     cells = ["" if cell.strip("()[]") == "-" else cell for cell in cells]
     return [cell if not cell or cell[0] in "([" else f"[{cell}]" for cell in cells]
@@ -167,12 +173,17 @@ def _parse(lines: tuple[str, ...], dialect: Dialect, width: int) -> Header | Non
         ):
             break
         rows.append(_labels(line, dialect, width))
-    labels, height = rows[0], 1
+    labels, height, has_units = rows[0], 1, False
     for depth, upper in enumerate(rows[1:], 1):
         if upper and (lower := _second_line(lines[-depth - 1], lines[-depth], dialect, width)):
-            labels, height = [f"{a} {b}" for a, b in zip(upper, lower, strict=True)], depth + 1
-            break
-        if depth == height and upper and all(upper) and labels and _are_settings(labels):
+            # Settings may stand in brackets too, so a row of known units counts for more.
+            is_sure = any(is_unit(cell[1:-1]) for cell in lower)
+            if is_sure or not has_units:
+                labels, height = [f"{a} {b}" for a, b in zip(upper, lower, strict=True)], depth + 1
+            if is_sure:
+                break
+            has_units = True
+        elif depth == height and upper and all(upper) and labels and _are_settings(labels):
             labels, height = upper, depth + 1
     if labels is None:
         return None
@@ -184,7 +195,8 @@ def _parse(lines: tuple[str, ...], dialect: Dialect, width: int) -> Header | Non
 def _is_setting(line: str, dialect: Dialect, width: int) -> bool:
     """Whether the line may stand inside a header, and is neither a title nor a damaged row."""
     cells = dialect.split(line)
-    is_row = any(map(is_number, cells)) or cells[0].lstrip("+-")[:1].isdigit()
+    is_worded = width > 1 and all(map(_WORD_OR_DATE.search, filter(None, cells)))
+    is_row = any(map(is_number, cells)) or (cells[0].lstrip("+-")[:1].isdigit() and not is_worded)
     return len(cells) >= width and not is_row and not COMMENT.match(line)
 
 

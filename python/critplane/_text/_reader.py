@@ -28,10 +28,15 @@ _EXPONENT_FORM = re.compile(r"[.,]\d+[eEdD][+-]\d\d+$")
 class Vendor(NamedTuple):
     """A program whose files need tidying before they are plain tables."""
 
-    #: Found near the start of its files.
+    #: Found near the start of its files, in lower case: that search is many times faster.
     mark: re.Pattern[str]
     #: Leaves each row on its line.
     tidy: Callable[[str], str]
+
+
+def blank(text: str) -> str:
+    """Only its line breaks, for a vendor that drops it."""
+    return "\n" * text.count("\n")
 
 
 def read_sections(
@@ -57,7 +62,7 @@ def read_sections(
         elif sheet is not None:
             raise InputError(f"{name}: `sheet` was given, but this is not a workbook")
         source = Source(stream, name)
-        head = source.head() if vendors else ""
+        head = source.head().lower() if vendors else ""
         if vendor := next((vendor for vendor in vendors if vendor.mark.search(head)), None):
             source.rewrite(vendor.tidy)
         given = name, source.sample(), delimiter, decimal

@@ -263,6 +263,16 @@ class Scanner:
 
     def _check_title(self, title: list[_Line], header: Header | None, dialect: Dialect) -> None:
         if header is not None:
+            texts, width = [line.text for line in title], len(dialect.numeric)
+            # The first page may have only damaged rows, so that the header seems to come later.
+            for index, line in enumerate(title):
+                above = (
+                    find_header(texts[max(index - 2, 0) : index], dialect, width)
+                    if self._continues(line)
+                    else None
+                )
+                if _same_names(above, header, False):
+                    raise self._error(line, "a row stands among lines of text")
             return
         for line in title:
             if self._continues(line):

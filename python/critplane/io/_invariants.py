@@ -16,7 +16,7 @@ MISES, LARGEST, SMALLEST = "von Mises", "largest principal", "smallest principal
 # By invariant: the file's name for it, and its value in each row.
 Stored = Mapping[str, tuple[str, Any]]
 
-_AROUND = r"(?:s|sig|sigma|stress(?:es)?|solid(?:c\d)?|plate|nodal|node|element|cauchy)*"
+_AROUND = r"(?:s|sig|sigma|stress(?:es)?|tensor|solid(?:c\d)?|plate|nodal|node|element|cauchy)*"
 _PRINCIPAL = r"(?:principal|prin|prn|princ)"
 _NAMES = {
     MISES: r"(?:equivalent)?(?:von|v)?mises|eqv|vmis|vm|vonmis|equivalentstress",
@@ -76,7 +76,7 @@ def check_fields(
 
 def is_main_field(field: str | None, options: ReadOptions) -> bool:
     """The invariants are not those of a second tensor that the user has asked for."""
-    usual = ("s", "stress", "sigma", "stresstensor", "cauchystress")
+    usual = ("s", "stress", "sigma", "stresstensor", "cauchystress", "stresscauchy")
     return options.field is None or name_key(field or "") in usual
 
 
@@ -132,7 +132,10 @@ def _sample(values: Any, sign: int) -> Integers:
     if not isinstance(values, np.ndarray):
         return np.arange(len(rows))
     if len(values) > _SAMPLED:
-        rows = np.union1d(rows, [values.argmax() if sign > 0 else values.argmin()])
+        peak = values.argmax() if sign > 0 else values.argmin()
+        if np.isnan(values[peak]):
+            peak = np.nan_to_num(sign * values, nan=-np.inf).argmax()
+        rows = np.union1d(rows, [peak])
     return rows
 
 

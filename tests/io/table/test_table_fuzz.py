@@ -1,5 +1,6 @@
 """Seeded damage to every kind of table. CRITPLANE_FUZZ sets the number of trials for each."""
 
+import contextlib
 import io
 import os
 import random
@@ -12,7 +13,8 @@ import pytest
 
 import critplane as cp
 import logger_samples
-from table_samples import LISTS, SAMPLES, TENSORS, rpc3
+from critplane.fit import read_specimens
+from table_samples import LISTS, NODES, SAMPLES, TENSORS, rpc3
 
 TRIALS = int(os.environ.get("CRITPLANE_FUZZ", "120"))
 SCRAPS = [bytes([byte]) for byte in b'\n\r\t ,;.-+"#%*@([e0\xff'] + [b"9" * 30, b"nan", b"1e999"]
@@ -106,3 +108,69 @@ def test_damage_within_a_sample_never_loses_it_in_silence(tmp_path, name):
         except (cp.InputError, cp.FatigueWarning):
             continue
         assert len(channels) >= 6, bytes(line)
+
+
+# The reader, which gives a value for each row; and the file, whose last three lines are rows.
+OTHERS = {
+    "blocks": (
+        lambda path: cp.read_blocks(path).count,
+        "range [kN],mean,count\n{},0,10\n{},5,200\n{},9,3000\n",
+    ),
+    "matrix": (
+        lambda path: np.unique(cp.read_blocks(path).amplitude),
+        "range/mean,1,5\n{},2,10\n{},5,20\n{},9,30\n",
+    ),
+    "psd": (
+        lambda path: cp.read_psd(path).frequency,
+        "f [Hz];PSD [g2/Hz]\n{};0.5\n{};0.25\n{};0.5\n",
+    ),
+    "tests": (
+        lambda path: read_specimens(path).cycles,
+        "sigma_a,cycles,note\n{},1e7,run-out\n{},2e5,\n{},3e4,broke\n",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_damage_to_spectra_and_tables_of_tests(tmp_path, name):
+    generator, path, (read, form) = random.Random(name), tmp_path / "a.csv", OTHERS[name]
+    data = form.format(110.5, 220.5, 330.5).encode()
+    path.write_bytes(data)
+    assert len(read(path)) == 3
+    for _ in range(TRIALS):
+        path.write_bytes(damaged(data, generator))
+        with contextlib.suppress(cp.InputError, cp.FatigueWarning):
+            assert len(read(path)) > 0
+        lines = data.split(b"\n")
+        line = lines[row := generator.randrange(1, 4)]
+        start = generator.randrange(1, len(line))
+        # A zero would be a count, and rightly remove its row.
+        scrap = generator.choice([scrap for scrap in SCRAPS[2:] if scrap != b"0"])
+        lines[row] = line[:start] + scrap + line[start + generator.choice([0, 0, 99]) :]
+        path.write_bytes(b"\n".join(lines))
+        with contextlib.suppress(cp.InputError, cp.FatigueWarning):
+            assert len(read(path)) == 3, lines[row]
+
+
+def test_damage_to_a_data_frame():
+    pd = pytest.importorskip("pandas")
+    generator = random.Random(0)
+    labels = ["node", "step", "time", "element_id", "x", "mises", "S11", "", None, 3, ("a", "kN")]
+    cells = [None, np.nan, np.inf, -1, 0.5, 2**70, "a", "1,5", 1j, pd.NaT, pd.Timestamp(0), [1]]
+    readers = (
+        lambda frame: cp.read(frame).stress.reshape(-1, 6),
+        lambda frame: cp.Harmonic(cos=frame),
+        cp.read_channels,
+    )
+    for _ in range(TRIALS):
+        frame = pd.DataFrame(TENSORS, NODES, ["S11", "S22", "S33", "S12", "S23", "S13"], object)
+        extra = pd.Series([1, 2, 3], NODES, object)
+        frame.insert(generator.randrange(7), generator.choice(labels), extra, True)
+        if generator.random() < 0.7:
+            frame.iat[generator.randrange(3), generator.randrange(7)] = generator.choice(cells)
+        frame = frame.infer_objects()
+        for read in readers:
+            try:
+                assert len(read(frame)) == 3, frame
+            except (cp.InputError, cp.FatigueWarning) as error:
+                assert "not a readable table" not in str(error), frame  # noqa: PT017

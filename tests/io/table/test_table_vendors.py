@@ -28,8 +28,8 @@ def test_every_list_gives_every_component(read, name, change):
     model = read(change(samples.LISTS[name]))
     assert_array_equal(model.ids, NODES)
     assert_array_equal(model.stress[:, 0], TENSORS)
-    at = {"femap.csv": "element", "calculix.dat": "integration_point"}
-    assert model.location == at.get(name, "node")
+    at = "element" if name.startswith(("femap", "aster_elements")) else "node"
+    assert model.location == ("integration_point" if name == "calculix.dat" else at)
     assert model.stress_unit == ("MPa" if name == "units.csv" else None)
 
 
@@ -45,6 +45,17 @@ def test_patran_load_cases_and_fibres(read):
     assert model.step_kinds == ("load_case", "load_case")
     for face in (-1, 1):
         assert_allclose(model.stress[model.faces == face], face * BOTH * [1, 1, 0, 1, 0, 0])
+
+
+def test_a_patran_report_by_entity_has_cases_and_fibres_as_sources(read):
+    sources = [(case, f"At Z{side}") for case in ("SC1:BEND", "SC2:TWIST") for side in (1, 2)]
+    text = samples.patran_by_entity(*(scale * TENSORS for scale in (-1, 1, -2, 2)))
+    model = read(text + samples.patran_sources(*sources))
+    assert model.step_kinds == ("load_case", "load_case")
+    for face in (-1, 1):
+        assert_allclose(model.stress[model.faces == face], face * BOTH)
+    with pytest.warns(cp.FatigueWarning, match="'Source ID' was ignored"):
+        read(text)
 
 
 def test_a_patran_strain_is_no_stress(read):
@@ -67,12 +78,74 @@ def test_femap_plates_and_output_sets(read):
     assert_array_equal(model.stress, BOTH)
 
 
+def test_femap_output_sets_in_a_column_or_as_titles(read):
+    table = samples.FEMAP_SETS + "".join(
+        csv_lines(n * TENSORS, f"{{}},0,{n},0.,Case {n}") for n in (2, 1)
+    )
+    values = samples.femap_values() + samples.femap_values(2 * TENSORS, 2)
+    for model in map(read, (table, values)):
+        assert_array_equal(model.stress, BOTH)
+        assert model.step_kinds == ("load_case", "load_case")
+
+
+def test_code_aster_results_are_steps_and_a_stress_printed_twice_is_read_once(read):
+    def result(name, tensors):
+        return f" ASTER 15.04.00 CONCEPT {name} CALCULE LE 04/03/2024\n" + "".join(
+            samples.aster_field(samples.aster_lines(tensors), f"AUX NOEUDS DE NOM SYMBOLIQUE {one}")
+            for one in ("SIEF_NOEU", "SIGM_NOEU")
+        )
+
+    text = result("bend", TENSORS) + result("twist", 2 * TENSORS) + " <I> <FIN> FERMETURE\n"
+    assert_allclose(read(text).stress, BOTH)
+    rows = lines(2 * TENSORS[:, samples.XZ_FIRST], "{:13.5E}", "a N{0} b SIGM_NOEU 1 1.0 {0} 0 1")
+    assert_allclose(read(samples.ASTER_TABLE + rows).stress, BOTH)
+
+
+def test_code_aster_shell_faces(read):
+    header, rows = samples.aster_lines(first="M1").split("\n", 1)
+    outer = samples.aster_lines(2 * TENSORS).split("\n", 1)[1]
+    body = f"{header}\n PEAU INTERNE\n{rows} PEAU EXTERNE\n{outer}"
+    model = read(samples.aster_field(body, "PAR ELEMENT AUX NOEUDS DE NOM SYMBOLIQUE SIGM_ELNO"))
+    assert (model.faces.tolist(), model.frame) == ([-1] * 3 + [1] * 3, "element")
+    assert_allclose(model.stress[:, 0], np.vstack([TENSORS, 2 * TENSORS]))
+
+
+def test_a_code_aster_table_with_the_rows_of_another_field(read):
+    head, _, rows = samples.ASTER_TABLE.partition("SIYZ\n")
+    others = lines(
+        von_mises(TENSORS)[:, None], " {:.5E}", "a N{0} resu SIEQ_NOEU 1 1 {0} 0 1" + " -" * 6
+    )
+    model = read(f"{head}SIYZ VMIS\n" + rows.replace("\n", " -\n") + others)
+    assert_array_equal(model.stress[:, 0], TENSORS)
+
+
+def test_a_long_code_aster_listing(read):
+    stress = np.round(np.random.default_rng(0).normal(0, 200, (300, 6)), 2)
+    rows = lines(stress[:, samples.XZ_FIRST], "{:13.5E}", " N{:<7d}", range(1, 301))
+    field = samples.aster_lines().splitlines(True)[0] + rows
+    model = read(samples.aster_field(field) + samples.aster_field(field, order=2))
+    assert_array_equal(model.ids, np.arange(1, 301))
+    assert_array_equal(model.stress, np.stack([stress] * 2, axis=1))
+
+
+def test_von_mises_in_a_table_of_its_own(read):
+    def listing(scale):
+        values = lines(scale * von_mises(TENSORS)[::-1, None], "{:13.5E}", " N{:<7d}", NODES[::-1])
+        own = samples.aster_field(
+            f" NOEUD  VMIS\n{values}", "AUX NOEUDS DE NOM SYMBOLIQUE SIEQ_NOEU"
+        )
+        return samples.aster_field(samples.aster_lines()) + own
+
+    assert not read(listing(1)).warnings
+    with pytest.warns(cp.FatigueWarning, match="the file's 'VMIS'"):
+        read(listing(2))
+
+
 def test_code_aster_steps_elements_and_long_lines(read):
     def field(scale):
         name = "PAR ELEMENT AUX NOEUDS DE NOM SYMBOLIQUE  SIGM_ELNO"
         body = "".join(samples.aster_lines(scale * n * TENSORS, f"M{n}") for n in (1, 4))
-        wrapped = "".join(f"{line[:61]}\n{'':9}{line[61:]}\n" for line in body.splitlines())
-        return samples.aster_field(wrapped, name, scale)
+        return samples.aster_field(samples.wrapped(body, 61), name, scale)
 
     model = read(field(1) + field(2))
     assert (model.ids.tolist(), model.element_ids.tolist()) == (NODES * 2, [1, 1, 1, 4, 4, 4])

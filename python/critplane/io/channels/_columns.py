@@ -86,4 +86,6 @@ def is_counter(table: Table, column: int) -> bool:
 def counts_rows(table: Table, column: int) -> bool:
     if min(len(table.names), len(table)) < 2 or not table.is_numeric(column):
         return False
+    if table.units[column] == "d" and name_key(table.names[column]) in ("date", "datum"):
+        return True  # MTS can store the number of the day beside the time.
     return is_counter(table, column) and bool(np.all(np.diff(table.columns[column]) == 1))

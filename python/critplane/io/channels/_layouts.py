@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from critplane._errors import warn
-from critplane._text import Table, is_unit, name_key, split_unit
+from critplane._errors import InputError, warn
+from critplane._text import WITH_UNIT, Table, is_unit, name_key, split_unit
 from critplane.io.channels._channels import Selection, has_name, listed
 from critplane.io.channels._columns import Time, has_numbers, is_counter, rises, time_columns
 
@@ -144,7 +144,10 @@ def _long_form(table: Table, given: Time) -> Table | None:
         (i for i in others if not table.is_numeric(i) and any(map(is_unit, table.text(i)[:9]))),
         None,
     )
-    stored = {i: table.numbers(i, allow_blank=True) for i in times[:1] + values}
+    stored = {i: table.numbers(i, allow_blank=True) for i in times[:1]}
+    cell_units = {}
+    for column in values:
+        stored[column], cell_units[column] = _with_cell_units(table, column)
     names: list[str] = []
     units: list[str | None] = []
     columns = []
@@ -158,8 +161,23 @@ def _long_form(table: Table, given: Time) -> Table | None:
             own = table.names[column]
             names.append("time" if column in times else f"{name} {own}" if values[1:] else name)
             units.append(table.units[column] if column in times else unit or table.units[column])
+            if in_cells := cell_units.get(column):
+                units[-1], *more = dict.fromkeys(in_cells.get(row, units[-1]) for row in rows)
+                if more:
+                    raise InputError(f"{table.path}: {name!r} is in {units[-1]} and in {more[0]}")
             columns.append(np.append(numbers[rows], np.full(len(longest) - len(rows), np.nan)))
     return _with_columns(table, names, units, columns, table.lines[longest])
+
+
+def _with_cell_units(table: Table, column: int) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """The numbers, and by row the unit of each cell that has another than most of its column."""
+    values, units = table.columns[column].copy(), {}
+    for row, cell in table.odd_cells[column].items() if table.units[column] else ():
+        found = WITH_UNIT.fullmatch(cell)
+        if found and is_unit(found[2]) and (number := table.notation.parse(found[1])) is not None:
+            values[row], units[row] = number, found[2]
+    table.numbers(column, allow_blank=True, skip=np.isin(np.arange(len(table)), list(units)))
+    return values, units
 
 
 def _with_columns(

@@ -18,11 +18,12 @@ from critplane._text import (
     is_unit,
     naming_foreign,
     open_binary,
-    read_table,
+    read_sections,
 )
 from critplane.io.channels._channels import Channels, Floats, Selection, named, select
 from critplane.io.channels._layouts import as_samples
 from critplane.io.channels._loggers import LOGGERS
+from critplane.io.channels._segments import join_segments
 from critplane.io.channels._table import from_table
 from critplane.io.rpc3 import Rpc3File, is_rpc3
 
@@ -79,7 +80,10 @@ def _of_file(
         if is_rpc3(stream):
             return _from_rpc3(Rpc3File(stream, str(path)), wanted, path)
     with naming_foreign(path, "CSV or RPC III"):
-        return read_table(path, sheet=sheet, decimal=decimal, vendors=LOGGERS, cell_unit=is_unit)
+        sections = read_sections(
+            path, sheet=sheet, decimal=decimal, vendors=LOGGERS, cell_unit=is_unit
+        )
+    return join_segments(sections, wanted)
 
 
 def _of_frame(frame: Any) -> Table:

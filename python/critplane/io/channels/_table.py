@@ -1,5 +1,6 @@
 """The channels of a table that has one sample in each row."""
 
+import re
 from numbers import Integral
 
 import numpy as np
@@ -81,6 +82,16 @@ def from_table(table: Table, wanted: Selection, given: Time) -> Channels:
     return Channels(values, names, tuple(table.units[column] for column in chosen), time)
 
 
+def _name_rows(table: Table) -> list[tuple[str, ...]]:
+    """catman puts the number of its input after each name: "Force CH=3"."""
+    short = tuple(re.sub(r"(?i)\s+CH=\d+$", "", name) for name in table.names)
+    return [table.names, short, *table.aliases]
+
+
+def offers(table: Table, name: str) -> bool:
+    return any(has_name(name, row) for row in _name_rows(table))
+
+
 def _choose(
     table: Table, wanted: Selection, labels: dict[int, str], numbers: list[int]
 ) -> list[int]:
@@ -105,7 +116,7 @@ def _choose(
     chosen = []
     for one in listed(wanted):
         if isinstance(one, str) and not has_name(one, names):
-            rows = ([row[i] for i in numbers] for row in (table.names, *table.aliases))
+            rows = ([row[i] for i in numbers] for row in _name_rows(table))
             if row := next((row for row in rows if has_name(one, row)), None):
                 chosen += among(one, numbers, row)
                 continue

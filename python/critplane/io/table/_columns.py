@@ -41,6 +41,7 @@ QUANTITY = re.compile(
     r"temp|load|force|angle|mises|princ|prn|stress|strain|tresca|press|disp|thick|^s(?:\d|int|eqv)$",
     re.I,
 )
+_FEMAP = re.compile(r"(?i)\d\.\.(?:solid|plate|plt)|^(?:solid|plate top|plate bot) x normal stress")
 _INDEXED = re.compile(r"(.*?)[\W_]*(\d)[)\]]?")
 
 
@@ -59,7 +60,7 @@ class Layout:
 
 def read_layout(table: Table) -> Layout:
     names = usual_names(table.names)
-    layout = Layout(names=names)
+    layout, is_aster = Layout(names=names), "nomcham" in map(name_key, names)
     for column, (name, unit) in enumerate(zip(names, table.units, strict=True)):
         key = name_key(name.partition("@")[0])
         role = named.lastgroup if (named := _KEY.fullmatch(key)) else None
@@ -71,12 +72,18 @@ def read_layout(table: Table) -> Layout:
             role = None  # A temperature.
         if key == "inst" and ("time" in layout.keys or not table.is_numeric(column)):
             role = None  # An instance, and not Code_Aster's time.
+        if is_aster and key in ("resu", "resultat") and "source" not in layout.keys:
+            role = "source"
         if role in layout.keys and role not in "xyz":
             twin = table.label(layout.keys[role])
             raise InputError(f"{table.path}: {twin} and {table.label(column)} both give the {role}")
         if role:
             layout.keys.setdefault(role, column)
-        elif _STEP.fullmatch(key) or (key in ("load", "loadname") and not table.is_numeric(column)):
+        elif (
+            _STEP.fullmatch(key)
+            or (key in ("load", "loadname") and not table.is_numeric(column))
+            or (key in ("setid", "setvalue", "settitle") and is_femap(table))
+        ):
             layout.steps.append(column)
         elif found := component_of(name, unit):
             tensor, qualifier, component = found
@@ -140,7 +147,7 @@ def _settle_ids(table: Table, layout: Layout) -> None:
 
 def is_femap(table: Table) -> bool:
     """Its stresses are those of elements, in columns such as "60010..Solid X Normal Stress"."""
-    return any(re.search(r"(?i)\d\.\.(?:solid|plate|plt)", name) for name in table.names)
+    return any(map(_FEMAP.search, table.names))
 
 
 def is_label(table: Table, column: int, least: int = 1) -> bool:

@@ -11,7 +11,7 @@ from critplane.io.table._rows import Listing, as_codes
 from critplane.mesh import Integers, group
 
 _SYSTEM = re.compile(r"cid|csys(?:id)?|coord(?:inate)?(?:system|frame)?id")
-_HARMLESS = re.compile(r"sectionname|(?:notes?|comments?|remarks?)")
+_HARMLESS = re.compile(r"sectionname|intitule|nomcham|(?:notes?|comments?|remarks?)")
 
 
 def check_ignored(listing: Listing, layout: Layout, *also_used: int) -> None:
@@ -49,7 +49,9 @@ def check_ignored(listing: Listing, layout: Layout, *also_used: int) -> None:
 
 def _may_be_a_key(table: Table, column: int) -> bool:
     name, values = table.names[column], table.columns[column]
-    if _HARMLESS.fullmatch(name_key(name)) or re.search(r"(?i)mises|princ|stress|strain|@", name):
+    if _HARMLESS.fullmatch(name_key(name)) or re.search(
+        r"(?i)mises|vmis|princ|stress|strain|@", name
+    ):
         return False
     return bool(np.any(values != values[0]))
 

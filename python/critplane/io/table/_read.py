@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from critplane._errors import InputError, warn
+from critplane._errors import InputError, holding_doubts, warn
 from critplane._text import Table, name_key, read_sections
 from critplane._units import find_stress_unit
 from critplane.io._components import parse_order, to_tensors
+from critplane.io._invariants import check_invariants, is_main_field
 from critplane.io._reader import ReadOptions
 from critplane.io.table._columns import Layout, is_femap, name_by_order, read_layout, unnamed_keys
 from critplane.io.table._frame import stress_table
@@ -27,6 +29,7 @@ from critplane.io.table._tensors import (
     choose_stress,
     component_column,
     read_tensors,
+    stored_invariants,
 )
 from critplane.mesh import Field, Model
 
@@ -68,6 +71,9 @@ def _model(listings: list[Listing], path: str, options: ReadOptions) -> Model:
             catalog.note(f"No strain was read: {error}.")
     used = {field, None if strain is None else strain_field}
     _note_unused(tables, chosen, used, catalog)
+    for other in tables:
+        if not other[1].tensors and is_main_field(field.name, options):
+            _check_against(*other, stress, unit, catalog, options)
 
     listing, layout = chosen[0]
     model = build_model(stress, Origin.of(chosen), catalog, options)
@@ -198,6 +204,35 @@ def _aligned(part: Arranged, reference: Arranged, what: str) -> NDArray[np.float
             + (lone if rows.min() < 0 else "")
         )
     return part.values[rows]
+
+
+def _check_against(
+    listing: Listing,
+    layout: Layout,
+    stress: Arranged,
+    unit: StressUnit,
+    catalog: Catalog,
+    options: ReadOptions,
+) -> None:
+    """A table of its own may list von Mises and principal stresses, in the same rows and steps."""
+    if not (stored := stored_invariants(listing.table, layout, "", unit)):
+        return
+    trial = deepcopy(catalog)
+    try:
+        with holding_doubts():  # They are about values that are not used.
+            [rows] = read_rows(listing, layout, [""], trial)
+            rows.values = np.column_stack([values for _, values in stored.values()])
+            last = _aligned(arrange([rows], trial, ""), stress, "")[:, -1]
+    except InputError:
+        return
+    stored = {kind: (name, last[:, i]) for i, (kind, (name, _)) in enumerate(stored.items())}
+    lines = stress.rows.lines
+    check_invariants(
+        stress.values[:, -1],
+        stored,
+        lambda row: f"the row of line {lines[row]}",
+        options.exchange_yz_xz,
+    )
 
 
 def _other_names(listing: Listing, layout: Layout) -> list[str]:

@@ -18,7 +18,7 @@ from critplane.mesh import FACES, group
 Integers = NDArray[np.int64]
 
 _MIDDLE = re.compile(r"\bmid(?:dle)?\b|fraction ?=", re.I)
-_SHELLS_IN_OWN_AXES = ("Abaqus", "Femap", "Patran")
+_SHELLS_IN_OWN_AXES = ("Abaqus", "Code_Aster", "Femap", "Patran")
 
 
 class Step(NamedTuple):
@@ -168,7 +168,9 @@ def _steps(listing: Listing, layout: Layout, qualifier: str, catalog: Catalog) -
         time = time_in(label)
         if time_column in numeric and time_column is not None:
             time = float(table.columns[time_column][row])
-        sortable = layout.steps and numeric == columns and not lines and not qualifier
+        # Femap has a title beside the number of each set.
+        is_numbered = numeric == columns or (numeric and context.solver == "Femap")
+        sortable = layout.steps and is_numbered and not lines and not qualifier
         numbers = tuple(float(table.columns[column][row]) for column in numeric)
         step = Step(label, time, numbers if sortable else (), source)
         codes.append(catalog.steps.setdefault(step, len(catalog.steps)))

@@ -10,7 +10,7 @@ from critplane._errors import InputError, warn
 from critplane._text import Table, name_key
 from critplane._units import find_stress_unit, stress_factor
 from critplane.io._components import check_no_stray_shear, to_tensors
-from critplane.io._invariants import check_invariants, find_invariants, is_main_field
+from critplane.io._invariants import Stored, check_invariants, find_invariants, is_main_field
 from critplane.io._reader import ReadOptions, choose_field
 from critplane.io.table._columns import Layout, stray_names
 from critplane.io.table._rows import Catalog, Listing, Rows, read_rows
@@ -106,21 +106,23 @@ def _is_engineering(listing: Listing, columns: dict[str, int], given: bool | Non
     return bool(given if stated is None else stated)
 
 
-def _empty_rows(table: Table, column: int) -> NDArray[np.bool_]:
+def _empty_rows(table: Table, column: int, marks: tuple[str, ...]) -> NDArray[np.bool_]:
     empty = np.zeros(len(table), bool)
     if table.is_numeric(column):
         cells: Iterable[tuple[int, str]] = table.odd_cells[column].items()
     else:
         cells = enumerate(table.columns[column])
-    empty[[row for row, cell in cells if cell.lower() in ("", "novalue")]] = True
+    empty[[row for row, cell in cells if cell.lower() in marks]] = True
     return empty
 
 
 def _values(
-    table: Table, columns: dict[str, int], shell: NDArray[np.bool_] | None
+    listing: Listing, columns: dict[str, int], shell: NDArray[np.bool_] | None
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The components side by side, and which rows have none at all."""
-    empties = {name: _empty_rows(table, column) for name, column in columns.items()}
+    table, is_aster = listing.table, listing.context.solver == "Code_Aster"
+    marks = ("", "-") if is_aster else ("", "novalue")
+    empties = {name: _empty_rows(table, column, marks) for name, column in columns.items()}
     absent = np.logical_and.reduce(list(empties.values()))
     arrays = []
     for name, column in columns.items():
@@ -149,7 +151,7 @@ def read_tensors(
     for (qualifier, stored), rows in zip(groups.items(), pieces, strict=True):
         columns = dict(sorted(stored.items(), key=lambda item: _rank(item[0])))
         check_no_stray_shear(field.name, columns, stray_names(table, layout, field))
-        values, absent = _values(table, columns, rows.shell)
+        values, absent = _values(listing, columns, rows.shell)
         for index, column in enumerate(columns.values()):
             if unit is None:
                 factor = _strain_factor(table, column)
@@ -171,7 +173,9 @@ def read_tensors(
         if unit is None and rows.shell is not None and not rows.values[rows.shell, 2].any():
             raise InputError("Abaqus does not report the strain through the thickness of shells")
         if unit is not None and is_main_field(field.name, options):
-            _check_invariants(listing, layout, qualifier, rows, unit, options)
+            rows.values[absent] = np.nan
+            beside = stored_invariants(table, layout, qualifier, unit)
+            check_invariants(rows.values, beside, table.place, options.exchange_yz_xz)
         if engineering:
             catalog.note("Engineering shear strains were halved to tensor components.")
         if absent.any():
@@ -180,21 +184,15 @@ def read_tensors(
                 f"{table.lines[absent.argmax()]}."
             )
             catalog.note(message)
-            if listing.context.solver != "Abaqus":
+            if listing.context.solver not in ("Abaqus", "Code_Aster"):
                 warn(f"{table.path}: {message} Fill them in, or remove them")
         if not absent.all():
             yield rows.take(~absent) if absent.any() else rows
 
 
-def _check_invariants(
-    listing: Listing,
-    layout: Layout,
-    qualifier: str,
-    rows: Rows,
-    unit: StressUnit,
-    options: ReadOptions,
-) -> None:
-    table, beside = listing.table, {}
+def stored_invariants(table: Table, layout: Layout, qualifier: str, unit: StressUnit) -> Stored:
+    """The table's von Mises and principal stresses, in the unit of the components."""
+    beside = {}
     for column, label in enumerate(layout.names):
         name, _, after = label.partition("@")
         if after.strip() == qualifier and table.is_numeric(column):
@@ -206,7 +204,7 @@ def _check_invariants(
             with np.errstate(over="ignore"):
                 values = values * stress_factor(own, unit.name)
         stored[kind] = table.names[beside[name]], values
-    check_invariants(rows.values, stored, table.place, options.exchange_yz_xz)
+    return stored
 
 
 def _rank(component: str) -> int:

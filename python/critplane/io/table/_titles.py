@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from critplane._errors import InputError
 from critplane._text import COMMA, POINT, Table
 from critplane._units import find_stress_unit
+from critplane.io.table._patran import FACES
 from critplane.mesh import Frame
 
 _NUMBER = r"[+-]?\d+(?:[.,]\d*)?(?:[ED][+-]?\d+)?"
@@ -19,7 +20,8 @@ _SOLVERS = {
 }
 _STEP_LINE = re.compile(
     rf"(?:odb|step|frame|load case):.*|load step=.*|(?:time|freq)=.*"
-    rf"|(?:(?:load )?(?:step|case)|lc|time|frame|increment|mode)[ =:#,;]*{_NUMBER}.{{0,60}}",
+    rf"|(?:(?:load )?(?:step|case)|lc|time|frame|increment|mode|output set)[ =:#,;]*{_NUMBER}"
+    r".{0,100}",
     re.I,
 )
 _TIME = re.compile(rf"\b(?:time|freq|t) ?[=:] ?({_NUMBER})", re.I)
@@ -83,10 +85,9 @@ def _read_line(line: str, context: Context, table: Table) -> Context:
         step = found[2].replace("_", " ") if found[2].startswith("mode_") else f"time = {found[2]}"
         return replace(context, body=found[1], step=(("time", step),))
     if context.solver == "Patran" and (found := search(r"^result .* layer (.*)")):
-        faces = {"at z1": "bottom", "at z2": "top", "at center": "middle", "at middle": "middle"}
         layer = found[1].strip(",; ").lower()
-        other = layer not in faces and "non-layered" not in layer
-        return replace(context, shell=faces.get(layer, ""), body=found[1] * other)
+        other = layer not in FACES and "non-layered" not in layer
+        return replace(context, shell=FACES.get(layer, ""), body=found[1] * other)
     if found := search(r"^loc (\d+) : (.*)"):
         places = () if found[1] == "1" else context.places
         return replace(context, places=(*places, (int(found[1]), found[2])))

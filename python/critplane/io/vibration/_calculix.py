@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from critplane._errors import InputError
+from critplane._text import Source, open_binary
 from critplane.mesh import Floats, Model
 
 _EIGENVALUES, _FACTORS, _MASS = "EIGENVALUEOUTPUT", "PARTICIPATIONFACTORS", "TOTALEFFECTIVEMASS"
 _TITLE = re.compile(r" +(?:[A-Z] +){8,}[A-Z]\s*")
 # Fortran drops the E before an exponent of three digits.
 _NUMBER = re.compile(r"(-?\d+\.\d+)E?([+-]\d+)")
+_BLOCK = 1 << 20
 
 # By title, the rows of a table by mode; a row without a mode has the number 0.
 _Run = dict[str, dict[int, list[float]]]
@@ -61,25 +63,29 @@ def read_participation(
     return found[0]
 
 
+def _lines(file: Path) -> Iterator[str]:
+    with open_binary(file) as stream:
+        source, position = Source(stream, str(file)), 0
+        while data := source.block(position, _BLOCK):
+            position += len(data)
+            yield from source.text(data).upper().splitlines(keepends=True)
+
+
 def _runs(file: Path) -> Iterator[_Run]:
     run: _Run = {}
     table: dict[int, list[float]] | None = None
-    try:
-        with file.open(encoding="latin-1") as lines:
-            for line in lines:
-                if _TITLE.fullmatch(line):
-                    title = "".join(line.split())
-                    if title == _EIGENVALUES:
-                        yield run
-                        run = {}
-                    wanted = title in (_EIGENVALUES, _FACTORS, _MASS)
-                    table = run.setdefault(title, {}) if wanted else None
-                elif table is not None and line.endswith("\n") and (cells := _NUMBER.findall(line)):
-                    first = line.split()[0]
-                    values = [float(f"{mantissa}e{exponent}") for mantissa, exponent in cells]
-                    table.setdefault(int(first) if first.isdecimal() else 0, values)
-                elif table and not line.strip():
-                    table = None
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror or error}") from error
+    for line in _lines(file):
+        if _TITLE.fullmatch(line):
+            title = "".join(line.split())
+            if title == _EIGENVALUES:
+                yield run
+                run = {}
+            wanted = title in (_EIGENVALUES, _FACTORS, _MASS)
+            table = run.setdefault(title, {}) if wanted else None
+        elif table is not None and line.endswith("\n") and (cells := _NUMBER.findall(line)):
+            first = line.split()[0]
+            values = [float(f"{mantissa}e{exponent}") for mantissa, exponent in cells]
+            table.setdefault(int(first) if first.isdecimal() else 0, values)
+        elif table and not line.strip():
+            table = None
     yield run
