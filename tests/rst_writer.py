@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_files import element as corners_of
+from solver_files import field
+
 FLAGS = {"i4": 0x80, "f4": 0x40, "f8": 0}
 PLACES = {"stress": 2, "elastic": 5, "plastic": 6, "angles": 9}
 
@@ -77,6 +80,21 @@ def write_rst(
     words.put(header, {23: len(words)})
     np.array([*words, 0, 0, 0], "<i4").tofile(path)
     return path
+
+
+def write_parts(folder, scale=1.0):
+    """Three tetrahedra in a row, each in its own file. They touch at two of their ten nodes."""
+    folder.mkdir(exist_ok=True)
+    labels, paths = {}, []
+    for number in range(3):
+        corners = corners_of("tetra", shift=number)
+        nodes = [labels.setdefault(tuple(point), 1 + len(labels)) for point in corners]
+        elements = [
+            Element(7 + number, 285, nodes, {"stress": field(corners)}, material=number + 1)
+        ]
+        path = folder / f"{'cab'[number]}.rst"
+        paths.append(write_rst(path, nodes, corners, elements, (scale,), main={49: 10, 59: 3}))
+    return paths
 
 
 def add_geometry(words, labels, points, elements):

@@ -3,7 +3,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import critplane as cp
-from solver_files import assert_peak, assert_vtk_order, element, field, published, turning
+from solver_files import (
+    assert_peak,
+    assert_vtk_order,
+    element,
+    field,
+    full,
+    published,
+    turning,
+    von_mises,
+)
 
 h5py = pytest.importorskip("h5py")
 
@@ -97,6 +106,21 @@ def test_the_location_chooses_among_the_fields_of_a_result(file):
     assert_array_equal(model.ids, [2, 2, 3, 3, 4, 4])
     assert_array_equal(model.integration_points, [1, 2] * 3)
     assert_allclose(model.stress[:, 0], field(POINTS[[3, 4, 7, 8, 11, 12]]))
+
+
+@pytest.mark.parametrize(("name", "factor"), [("SIGM", 1), ("SIGM", 0.5), ("SIEF", 2)])
+def test_stored_equivalent_stresses_are_a_check(file, name, factor):
+    tensors = field(np.array(SHAPES["TE4"])).reshape(-1, 6)
+    # PRIN_1 is the smallest.
+    equivalent = np.column_stack([factor * von_mises(tensors), np.linalg.eigvalsh(full(tensors))])
+    pieces = {"NOE.TE4/ends": equivalent.reshape(3, 4, 4)[[2, 0]]}
+    add(file, f"resu____{name}_ELNO", STRESS, {"NOE.TE4": stored("TE4")})
+    add(file, "resu____SIEQ_ELNO", ["VMIS", "PRIN_1", "PRIN_2", "PRIN_3"], pieces)
+    if factor == 1:
+        assert not read(file).warnings
+    else:
+        with pytest.warns(cp.FatigueWarning, match="the file's 'VMIS'"):
+            read(file)
 
 
 def test_two_results_need_a_choice(file):

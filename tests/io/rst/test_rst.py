@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 import critplane as cp
 from critplane.loads import doubts
-from rst_writer import Element, write_rst
+from rst_writer import Element, write_parts, write_rst
 from solver_files import (
     VTK_NODES,
     assert_hooke,
@@ -15,9 +15,11 @@ from solver_files import (
     assert_vtk_order,
     element,
     field,
+    full,
     in_axes,
     published,
     turning,
+    von_mises,
     with_middles,
 )
 
@@ -151,23 +153,8 @@ def test_multistage_cyclic_symmetry(tmp_path):
     assert (len(model.warnings), model.step_kinds) == (1, ("mode",))
 
 
-def parts(folder, scale=1.0):
-    """Three tetrahedra in a row, each in its own file. They touch at two of their ten nodes."""
-    folder.mkdir()
-    labels, paths = {}, []
-    for number in range(3):
-        corners = element("tetra", shift=number)
-        nodes = [labels.setdefault(tuple(point), 1 + len(labels)) for point in corners]
-        elements = [
-            Element(7 + number, 285, nodes, {"stress": field(corners)}, material=number + 1)
-        ]
-        path = folder / f"{'cab'[number]}.rst"
-        paths.append(write_rst(path, nodes, corners, elements, (scale,), main={49: 10, 59: 3}))
-    return paths
-
-
 def test_the_parts_of_distributed_runs(tmp_path):
-    first, second = parts(tmp_path / "first"), parts(tmp_path / "second", 2.0)
+    first, second = write_parts(tmp_path / "first"), write_parts(tmp_path / "second", 2.0)
     model = cp.read([*first, *second[::-1]])
     assert (len(model), len(model.points), len(model.sets["material 2"])) == (12, 10, 4)
     expected = field(model.points[model.row_points])
@@ -177,6 +164,20 @@ def test_the_parts_of_distributed_runs(tmp_path):
             cp.read(paths)
     with pytest.warns(cp.FatigueWarning, match="4 of the 10 nodes"):
         assert cp.read([first[0], second[0]]).stress.shape == (4, 2, 6)
+
+
+def test_an_older_file_has_invariants_to_check_the_components(tmp_path):
+    def read(order):
+        mesh, corners = Mesh(), element("tetra")
+        stress = field(corners)
+        principal = np.linalg.eigvalsh(full(stress))[:, ::-1]
+        stored = [stress[:, order], principal, np.ptp(principal, axis=1), von_mises(stress)]
+        elements = [Element(1, 285, mesh.nodes(corners), {"stress": np.column_stack(stored)})]
+        return cp.read(mesh.write(tmp_path / "a.rst", elements, main={40: 0}))
+
+    assert_allclose(read([0, 1, 2, 3, 4, 5]).stress[:, 0], field(element("tetra")), rtol=1e-6)
+    with pytest.warns(cp.FatigueWarning, match="the file's 'S1'.*yz and xz exchanged"):
+        read([0, 1, 2, 3, 5, 4])
 
 
 def test_a_large_rotation(tmp_path):

@@ -3,7 +3,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import critplane as cp
-from solver_files import assert_hooke, assert_peak, element, field, in_axes, published, turning
+from solver_files import (
+    assert_hooke,
+    assert_peak,
+    element,
+    field,
+    in_axes,
+    published,
+    turning,
+    von_mises,
+)
 
 h5py = pytest.importorskip("h5py")
 
@@ -75,6 +84,19 @@ def add(file, name="STRESS_CAUCHY", state=1, labels=(4, 9), location=6, scale=1.
 def read(file, **options):
     file.flush()
     return cp.read(file.filename, **options)
+
+
+def test_a_stored_von_mises_stress_is_a_check(file):
+    add(file)
+    add(file, "STRESS_MISES", labels=(9, 4))
+    variables = [part["STRESS_MISES"] for part in file["VMAP/VARIABLES/STATE-1"].values()]
+    for variable in variables:
+        variable.attrs["MYDIMENSION"] = 1
+        variable["MYVALUES"] = von_mises(variable.pop("MYVALUES")[()])[:, None]
+    assert not read(file).warnings
+    variables[1]["MYVALUES"][...] /= 2
+    with pytest.warns(cp.FatigueWarning, match="the file's 'STRESS_MISES'"):
+        read(file)
 
 
 def test_parts_that_share_labels_and_elements_in_turned_axes(file):

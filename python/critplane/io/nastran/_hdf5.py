@@ -16,7 +16,7 @@ from critplane.io.nastran._hdf5_cards import read_mesh, records
 from critplane.io.nastran._mesh import SHELLS, SOLIDS
 from critplane.io.nastran._model import build_model
 from critplane.io.nastran._tables import Step, Table, left_out, step_of
-from critplane.mesh import Floats, Integers, Model
+from critplane.mesh import Floats, Integers, Model, locate
 
 _CARDS = {card[1:]: card for card in SOLIDS | SHELLS} | {"QUAD_CN": "CQUAD4", "PYRA": "CPYRAM"}
 _BY_MODE = (2, 8, 9)
@@ -35,7 +35,8 @@ def parse_hdf5(root: Any, options: ReadOptions) -> Model:
         raise InputError(" ".join([cause, *notes]))
     for doubt in omitted:
         warn(doubt)
-    steps = _steps(load(root, "RESULT/DOMAINS"))
+    domains = load(root, "RESULT/DOMAINS")
+    steps = _steps(domains)
     in_material_axes = any(
         text(one["NAME"]) == "OMID" and text(one["VALUE"]).startswith("YES")
         for one in records(root, "INPUT/PARAMETER/PVT/CHAR")
@@ -44,7 +45,9 @@ def parse_hdf5(root: Any, options: ReadOptions) -> Model:
     for name, card in cards.items():
         if card is not None:
             strain = records(root, f"RESULT/ELEMENTAL/STRAIN/{name}")
-            found = _tables(card, load(stresses, name), strain, steps, notes)
+            stress = load(stresses, name)
+            locate(domains["ID"], stress["DOMAIN_ID"], "domain")
+            found = _tables(card, stress, strain, steps, notes)
             tables += [table._replace(in_material_axes=in_material_axes) for table in found]
     if not tables:
         raise InputError("its stresses are those of a random response, which are not read")
@@ -53,8 +56,8 @@ def parse_hdf5(root: Any, options: ReadOptions) -> Model:
     def translations(step: Step) -> tuple[Integers, Floats] | None:
         if not len(moved()):
             return None
-        domains = [number for number, one in steps.items() if one.key == step.key]
-        own = moved()[np.isin(moved()["DOMAIN_ID"], domains)]
+        numbers = [number for number, one in steps.items() if one.key == step.key]
+        own = moved()[np.isin(moved()["DOMAIN_ID"], numbers)]
         return own["ID"], np.column_stack([own[axis] for axis in "XYZ"])
 
     model = build_model(tables, read_mesh(root, notes), translations, options, notes)

@@ -18,6 +18,7 @@ from critplane.io._axes import euler_axes, to_global
 from critplane.io._child import read_in_child
 from critplane.io._components import to_tensors
 from critplane.io._doubts import check_rotation, keeping_doubts
+from critplane.io._invariants import check_fields
 from critplane.io._reader import ReadOptions, choose_field
 from critplane.io.rst._file import MAPDL_READER, SHELLS, Elements, ResultFile
 from critplane.io.rst._parts import check_complete
@@ -36,6 +37,7 @@ from critplane.mesh import (
 # Places in an element's table of records.
 _STRESS, _EULER_ANGLES = 2, 9
 _STRAINS = {"EPTO": (5, 6, 7), "EPEL": (5,), "EPPL": (6,), "EPCR": (7,)}
+_INVARIANTS = {"S1": -5, "S3": -3, "SEQV": -1}
 # By the number of the type of analysis.
 _STATIC, _BUCKLING = 0, 1
 _KINDS: dict[int, StepKind] = {_BUCKLING: "mode", 2: "mode", 3: "frequency", 4: "time", 8: "mode"}
@@ -59,6 +61,8 @@ class _Step(NamedTuple):
 
     stress: assembly.Rows
     strain: assembly.Rows
+    #: The last six values of each corner in an older file, which end with `_INVARIANTS`.
+    tails: assembly.Rows
 
 
 def read(path: Path, options: ReadOptions) -> Model:
@@ -83,7 +87,8 @@ def parse(path: Path, options: ReadOptions, others: Sequence[Path] = ()) -> Mode
             f"the file has {header['nnod']:,} of the {header['Glbnnod']:,} nodes of a distributed "
             "solution, so the worst may be missing: read the combined file, or a list of all parts"
         )
-    parts = [part for file in files if (part := _model(file, options, notes)) is not None]
+    models = (_model(file, options, notes, is_part=bool(others)) for file in files)
+    parts = [part for part in models if part is not None]
     if not parts:
         message = "there are no stresses of solid, plane or shell elements (see OUTRES and MXPAND)."
         raise InputError(" ".join([message, *dict.fromkeys(notes)]))
@@ -108,7 +113,9 @@ def _with_sets(model: Model, meshes: list[Any]) -> Model:
     return assembly.with_sets(model, cell_sets, members("node_components", model.point_ids))
 
 
-def _model(file: ResultFile, options: ReadOptions, notes: list[str]) -> Model | None:
+def _model(
+    file: ResultFile, options: ReadOptions, notes: list[str], *, is_part: bool
+) -> Model | None:
     """Without sets or notes. None if the file has no stresses."""
     result = file.result
     choose_field("stress", options.field, ["S"])
@@ -122,7 +129,11 @@ def _model(file: ResultFile, options: ReadOptions, notes: list[str]) -> Model | 
         if len(step.stress.keys):
             steps.append(step)
             sets.append(index)
+    cell_count = sum(len(group.cells) for group in groups)
     if not steps:
+        notes += [f"A part has no stresses, so its {cell_count:,} elements were left out."] * (
+            is_part and cell_count > 0
+        )
         return None
     if len(steps) < result.nsets:
         notes.append(f"{result.nsets - len(steps)} result sets have no stresses and were skipped.")
@@ -134,6 +145,8 @@ def _model(file: ResultFile, options: ReadOptions, notes: list[str]) -> Model | 
         raise InputError(f"the file has no strain {strain_name}")
 
     cells, faces, points, in_global = *keys[:, :3].T, keys[:, 3] == 1
+    if bare := cell_count - np.count_nonzero(np.bincount(cells)):
+        notes.append(f"{bare:,} elements have no stresses and were left out.")
     if not in_global.all():
         notes.append(f"{np.sum(~in_global):,} rows remain in their element's or layer's axes.")
     mesh = result.mesh
@@ -166,6 +179,9 @@ def _model(file: ResultFile, options: ReadOptions, notes: list[str]) -> Model | 
         strain_field=None if strain is None else strain_name,
         fields=("S",) if strain is None else ("S", strain_name),
     )
+    if len(steps[-1].tails.keys) and model.imaginary_stress is None:
+        tails = np.asarray(assembly.stack_strain(keys, [steps[-1].tails], []))
+        check_fields(model, _INVARIANTS, lambda name: tails[:, 0, _INVARIANTS[name]], options)
     check_rotation(model, lambda step: file.displacements(sets[step]))
     return model
 
@@ -249,10 +265,8 @@ class _Solution:
             for group in groups
             for members, records in self.batches(group)
         ]
-        return _Step(
-            assembly.concatenate([piece.stress for piece in pieces]),
-            assembly.concatenate([piece.strain for piece in pieces if len(piece.strain.keys)]),
-        )
+        kinds = zip(*pieces, strict=True) if pieces else [()] * len(_Step._fields)
+        return _Step(*(assembly.concatenate([r for r in kind if len(r.keys)]) for kind in kinds))
 
     def batches(self, group: Elements) -> Iterator[tuple[Integers, list[Floats]]]:
         """Elements whose records have equal lengths, with their stresses, angles and strains."""
@@ -306,22 +320,28 @@ class _Solution:
             group.cells.connectivity[members, None, : len(kept)],
             known[:, None, None].astype(np.int64),
         )
+        tails = None if self.width == 6 else self.on_faces(group, stored, self.width, -6)[1]
         return _Step(
-            assembly.Rows(keys, stress.reshape(-1, 6)),
-            assembly.concatenate(
-                [] if strain is None else [assembly.Rows(keys, strain.reshape(-1, 6))]
-            ),
+            *(
+                assembly.concatenate(
+                    [] if six is None else [assembly.Rows(keys, six.reshape(-1, 6))]
+                )
+                for six in (stress, strain, tails)
+            )
         )
 
-    def on_faces(self, group: Elements, stored: Floats, width: int) -> tuple[list[int], Floats]:
-        """The faces, and (elements, faces, corners, 6) tensors."""
+    def on_faces(
+        self, group: Elements, stored: Floats, width: int, first: int = 0
+    ) -> tuple[list[int], Floats]:
+        """The faces, and (elements, faces, corners, 6) values from the `first` on."""
         surfaces, rest = divmod(stored.shape[1], group.stored_corners * width)
         if rest:
             raise InputError(
                 f"an element of type {group.number} has {stored.shape[1]} values, "
                 f"not {width} for each corner"
             )
-        values = stored.reshape(len(stored), surfaces, -1, width)[:, :, group.kept_corners, :6]
+        values = stored.reshape(len(stored), surfaces, -1, width)[..., first:]
+        values = values[:, :, group.kept_corners, :6]
         if surfaces == 1:
             return [0], values
         if group.number not in SHELLS:

@@ -12,6 +12,7 @@ from critplane.io._child import read_in_child
 from critplane.io._components import parse_order, to_tensors
 from critplane.io._doubts import DISPLACEMENT, check_mesh, keeping_doubts
 from critplane.io._hdf5 import H5PY, load, member, open_file, text
+from critplane.io._invariants import check_fields
 from critplane.io._reader import ReadOptions, choose_field
 from critplane.io.vmap._mesh import Part, cartesian_systems, natural_order, read_parts, table
 from critplane.mesh import COMPONENTS, Floats, Frame, Integers, Location, Model, locate
@@ -104,8 +105,21 @@ class _Reader:
             fields=tuple(self.variables),
             notes=tuple(dict.fromkeys(notes)),
         )
+        scalars = [n for n in self.variables if self.first(n).attrs.get("MYDIMENSION") == 1]
+        check_fields(model, scalars, lambda n: self.scalar(n, states[-1], location, keys), options)
         check_mesh(model, lambda step: self.displacements(states[step]))
         return assembly.with_sets(model, *self.sets())
+
+    def scalar(self, name: str, state: str, location: Location, keys: Integers) -> Floats:
+        """Its value in each row. As a tensor of which it is every component, it finds them."""
+        pieces = []
+        for key, variable in self.variables[name][state].items():
+            if self.location(variable) == location:
+                values = load(variable, "MYVALUES").reshape(-1, 1).astype(np.float64)
+                columns, _ = self.places(variable, key, location, len(values))
+                pieces.append(assembly.Rows(assembly.key_columns(*columns), values.repeat(6, 1)))
+        found = assembly.stack_strain(keys[:, :_GLOBAL], [assembly.concatenate(pieces)], [])
+        return np.asarray(found)[:, 0, 0]
 
     def displacements(self, state: str) -> Floats | None:
         name = next(filter(DISPLACEMENT.fullmatch, self.variables), None)
@@ -182,15 +196,20 @@ class _Reader:
         return steps
 
     def rows(self, variable: Any, key: str, location: Location, tensors: Floats) -> assembly.Rows:
+        columns, systems = self.places(variable, key, location, len(tensors))
+        return assembly.Rows(assembly.key_columns(*columns, self.turn(tensors, systems)), tensors)
+
+    def places(
+        self, variable: Any, key: str, location: Location, count: int
+    ) -> tuple[list[Integers | int], Integers]:
+        """The columns of the keys but for the last, and the coordinate system of each value."""
         part, number = self.parts[key], list(self.parts).index(key)
         labels = part.point_ids if location == "node" else part.element_ids
         index = _places(variable, labels, "node" if location == "node" else "element")
         per_element = {"element_node": part.node_counts, "integration_point": part.point_counts}
         counts = per_element[location][index] if location in per_element else np.ones_like(index)
-        if counts.sum() != len(tensors):
-            raise InputError(
-                f"{variable.name} has {len(tensors):,} tensors for {counts.sum():,} places"
-            )
+        if counts.sum() != count:
+            raise InputError(f"{variable.name} has {count:,} tensors for {counts.sum():,} places")
         own = int(variable.attrs.get("MYCOORDINATESYSTEM", -1))
         if location == "node":
             systems = np.full(len(index), own if own >= 0 else self.common_system(part))
@@ -204,8 +223,7 @@ class _Reader:
                 points = part.nodes[starts[element] + place]
             systems = _element_systems(part)[element] if own < 0 else np.full(len(element), own)
             columns = [part.element_ids[element], part.cells[element], place, points]
-        known = self.turn(tensors, systems)
-        return assembly.Rows(assembly.key_columns(number, *columns, known), tensors)
+        return [number, *columns], systems
 
     def common_system(self, part: Part) -> int:
         """The axes of values at nodes, which are known only if all elements have the same."""
