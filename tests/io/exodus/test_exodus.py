@@ -1,10 +1,13 @@
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import critplane as cp
+from critplane.io._reader import ReadOptions
+from critplane.io.exodus import _read
 from solver_files import assert_peak, assert_vtk_order, element, field, published, turning
 
 with warnings.catch_warnings():
@@ -165,3 +168,12 @@ def test_a_large_rotation(tmp_path):
     moved = dict(zip(["disp_x", "disp_y", "disp_z"], turning(POINTS).T / 2, strict=True))
     with pytest.warns(cp.FatigueWarning, match="turns by up to 40°"):
         cp.read(write(tmp_path / "a.e", scalars("stress", field(POINTS)) | moved))
+
+
+@pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA", "NETCDF4"])
+def test_a_folder_that_netcdf_cannot_name_on_windows(tmp_path, monkeypatch, kind):
+    path = write(tmp_path / "a.e", nodal=scalars("stress", field(POINTS)), kind=kind)
+    (tmp_path / "Prüfung").mkdir()
+    monkeypatch.setattr(_read, "sys", SimpleNamespace(platform="win32"))
+    model = _read.parse(path.rename(tmp_path / "Prüfung" / "a.e"), ReadOptions())
+    assert_allclose(model.stress[:, 0], field(POINTS))

@@ -1,4 +1,5 @@
 import io
+import sys
 import zipfile
 
 import numpy as np
@@ -17,9 +18,18 @@ def test_npy_stays_on_disk(tmp_path, dtype):
     stress = np.stack([TENSORS, 2 * TENSORS], axis=1).astype(dtype)
     np.save(path := tmp_path / "stress.npy", stress)
     model = cp.read(path, component_order=ORDER)
-    assert isinstance(model.stress, np.memmap)
+    assert isinstance(model.stress, np.memmap) == (sys.platform != "win32")
     assert model.stress.dtype == dtype
     assert_array_equal(model.stress, stress)
+
+
+@pytest.mark.usefixtures("as_windows")
+def test_on_windows_a_file_that_was_read_can_be_written_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("critplane.io.numpy._read._MMAP_MODE", None)
+    np.save(path := tmp_path / "stress.npy", TENSORS)
+    model = cp.read(path, component_order=ORDER)
+    np.save(path, 2 * TENSORS)
+    assert_array_equal(model.stress[:, 0], TENSORS)
 
 
 @pytest.mark.parametrize(

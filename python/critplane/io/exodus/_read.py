@@ -1,9 +1,10 @@
 """Exodus II, as MOOSE, Sierra and others write it: one scalar variable for each component."""
 
 import re
+import sys
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -42,9 +43,16 @@ def read(path: Path, options: ReadOptions) -> Model:
 def parse(path: Path, options: ReadOptions) -> Model:
     check_complete(path)
     netcdf = require(NETCDF4.module, extra=NETCDF4.extra)
-    # A resolved path is never taken for an address to fetch.
-    with netcdf.Dataset(str(path.resolve())) as dataset:
+    with _open(netcdf, path.resolve()) as dataset:
         return _model(Database(dataset, path), options)
+
+
+def _open(netcdf: Any, path: Path) -> Any:
+    # A resolved path is never taken for an address to fetch.
+    if sys.platform != "win32" or str(path).isascii():
+        return netcdf.Dataset(str(path))
+    # There netCDF finds no file under a folder such as "Prüfung".
+    return netcdf.Dataset("mapped", memory=np.memmap(path, np.uint8, "r"))
 
 
 def _model(file: Database, options: ReadOptions) -> Model:

@@ -1,10 +1,11 @@
 """A memory-mapped .npy, or an .npz of named arrays."""
 
 import math
+import sys
 import zipfile
 from operator import itemgetter
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.lib import format as npy
@@ -16,6 +17,9 @@ from critplane.io._arrays import from_arrays
 from critplane.io._reader import ReadOptions, check_size
 from critplane.mesh import Model
 
+# On Windows, a file that is mapped can be neither written again nor removed while the model lives.
+_MMAP_MODE: Literal["r"] | None = None if sys.platform == "win32" else "r"
+
 
 def read(path: Path, options: ReadOptions) -> Model:
     with path.open("rb") as stream:
@@ -25,7 +29,7 @@ def read(path: Path, options: ReadOptions) -> Model:
         stream.seek(0)
         _read_header(stream, "the array", path.stat().st_size)
     small = fits_in_memory(path.stat().st_size)
-    array: Any = np.load(path, mmap_mode="r", allow_pickle=False) if small else npy_array(path)
+    array: Any = np.load(path, _MMAP_MODE, allow_pickle=False) if small else npy_array(path)
     if names := array.dtype.names:
         return from_arrays({name: map_rows(itemgetter(name), array) for name in names}, options)
     return from_arrays({"stress": array}, options)

@@ -70,7 +70,7 @@ def _of_meshio(mesh: Any) -> Grid:
         np.pad(points, ((0, 0), (0, 3 - points.shape[1]))),
         np.concatenate([own.ravel() for own in nodes]),
         np.append(0, np.cumsum(np.repeat([own.shape[1] for own in nodes], counts))),
-        np.repeat(types, counts),
+        np.repeat(np.array(types, np.int64), counts),  # NumPy 1 on Windows would take 32 bits.
         arrays(mesh.point_data),
         arrays({name: np.concatenate(parts) for name, parts in mesh.cell_data.items()}),
     )
