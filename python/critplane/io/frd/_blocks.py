@@ -248,7 +248,7 @@ class BlockReader:
             words = np.frombuffer(data, "<i4", len(data) // 4)
             if len(words) < 2:
                 raise self._truncated(block)
-            used, kind = 0, int(words[1])
+            used, kind, ahead = 0, int(words[1]), 256
             if kind not in _NODE_COUNTS:
                 raise InputError(f"element {words[0]} has the unknown type {kind}")
             while kind in _NODE_COUNTS and (
@@ -256,8 +256,9 @@ class BlockReader:
             ):
                 width = 4 + _NODE_COUNTS[kind]
                 # Look only a little ahead, in case the types alternate.
-                records = words[used : used + min(most, 256) * width].reshape(-1, width)
+                records = words[used : used + min(most, ahead) * width].reshape(-1, width)
                 records = records[: np.append(records[:, 1] != kind, True).argmax()]
+                ahead = max(8 * len(records), 256)
                 yield records.astype(np.int64)
                 used += records.size
                 kind = int(words[used + 1]) if used + 1 < len(words) else 0

@@ -1,6 +1,7 @@
 """Patran's reports: dashes fill the header, and titles tell what its names stand for."""
 
 import re
+from functools import lru_cache
 
 from critplane._text import Vendor, blank
 
@@ -64,6 +65,21 @@ def _with_sources(
     )
 
 
+@lru_cache(maxsize=16)
+def _names(header: str, result: str, entity: str) -> tuple[str, list[str]]:
+    """The delimiter, if it has one, and the names. These say of what, or a strain would pass."""
+    result = " ".join(re.findall(r"[A-Za-z]+", re.split(r"(?i),| - layer", result)[0]))
+    mark = next((mark for mark in ",;\t" if mark in header.strip()), "")
+    cells = header.split(mark) if mark else re.split(r"[-\n]|  ", header)
+    return mark, [
+        f"{result} {name}".strip()
+        if _VALUE.search(name)
+        else re.sub("(?i)entity", lambda _: entity, name)
+        for name in map(str.strip, cells)
+        if name or mark
+    ]
+
+
 def _tidy(text: str) -> str:
     text, said = f"\n{text}", {"result": "", "entity:": "Entity"}
     sources = {}
@@ -77,18 +93,7 @@ def _tidy(text: str) -> str:
         if key:
             said[key.lower()] = rest.strip()
             return found[0]
-        # A name must say of what it is, or a strain would pass for a stress.
-        result = " ".join(re.findall(r"[A-Za-z]+", re.split(r"(?i),| - layer", said["result"])[0]))
-        entity = said["entity:"].partition(" ")[0]
-        mark = next((mark for mark in ",;\t" if mark in header.strip()), "")
-        cells = header.split(mark) if mark else re.split(r"[-\n]|  ", header)
-        names = [
-            f"{result} {name}".strip()
-            if _VALUE.search(name)
-            else re.sub("(?i)entity", lambda _: entity, name)
-            for name in map(str.strip, cells)
-            if name or mark
-        ]
+        mark, names = _names(header, said["result"], said["entity:"].partition(" ")[0])
         if not mark and len(rows[1:1000].partition("\n")[0].split()) < len(names):
             rows = "\n".join(["", *_unwrapped(rows.split("\n")[1:], len(names))])
         if sources and not mark and names[0].lower() == "source id":
