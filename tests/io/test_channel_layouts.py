@@ -123,6 +123,7 @@ def test_what_is_no_history_draws_a_warning(read, text, wanted, message):
         "Cycle,Fx\n" + "".join(f"{i // 2},{x}\n" for i, x in enumerate(VALUES[:, 0])),
         "Time,Amplitude,Fx\n" + rows("{0},{2},{1}"),
         "Time,stage,Fx\n" + rows("{0},up,{1}", slice(3)) + rows("{0},down,{1}", slice(3, 6)),
+        "Name,shaft\nUnit,kN\n\nTime,Fx\n" + rows("{0},{1}"),
         "name,Fx,Mz\n" + rows("step {3},{1},{2}"),
     ],
 )

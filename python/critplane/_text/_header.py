@@ -151,9 +151,8 @@ def _second_line(upper: str, lower: str, dialect: Dialect, width: int) -> list[s
         or (sure and cell in "SAKG")
         for cell in filled
     )
-    if (2 * units <= len(filled) and 2 * known <= max(len(measured), 4)) or any(
-        map(is_number, filled)
-    ):
+    are_units = 2 * units > len(filled) or 2 * known > max(len(measured), 4)
+    if not are_units or any(map(is_number, filled)):
         return None
     cells = ["" if cell.strip("()[]") == "-" else cell for cell in cells]
     return [cell if not cell or cell[0] in "([" else f"[{cell}]" for cell in cells]

@@ -102,6 +102,12 @@ def _catman_files(text: str) -> str:
     return "".join(_in_head(_catman, "HBM_CATMAN", part) for part in parts)
 
 
+def _may_be_names(cells: list[str]) -> bool:
+    is_setting = re.match(r"(?i)comment|descr|sensor|mode|type|[hx]?unit", "".join(cells[:1]))
+    are_words = all(cell[0].isalpha() for cell in cells)
+    return not is_setting and are_words and len(set(cells)) == len(cells) > 1
+
+
 def _labelled(lines: list[str], filled: list[int]) -> None:
     """The first cell of each line of the header says what it has: names, units or a setting."""
     labels = {index: name_key(_cells(lines[index])[0]) for index in filled[:100]}
@@ -112,6 +118,12 @@ def _labelled(lines: list[str], filled: list[int]) -> None:
     below = (i for i in labels if i > max(names, units))
     start = next((i for i in below if not re.search(r"[^\W\d_]{3}", labels[i])), None)
     if start is None or not is_number(_cells(lines[start])[0] or "0"):
+        return
+    above = {i: list(filter(None, _cells(lines[i]))) for i in labels if i < start}
+    if any(cells[1:] and all(map(is_number, cells)) for cells in above.values()):
+        return
+    # Under "Name" and "Unit" among a file's remarks, a header of the usual kind may follow.
+    if any(_may_be_names(cells) for i, cells in above.items() if i > max(names, units)):
         return
     mark, channels = _delimiter(lines[names]), _cells(lines[names])[1:]
     is_timed = any(re.search("(?i)time|zeit", name) for name in channels)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from critplane._errors import InputError
+from critplane._errors import InputError, warn
 from critplane.io._axes import euler_axes
 from critplane.io._child import Library
 from critplane.io._reader import check_size, require
@@ -126,6 +126,12 @@ class ResultFile:
         words, starts = np.asarray(mesh._elem, np.int64), np.asarray(mesh._elem_off, np.int64)
         lengths, starts = np.diff(starts) - 10, starts[:-1]
         groups: list[Elements] = []
+        defined = np.count_nonzero(np.isin(words[starts + 1], types["ekey"][:, 0]))
+        if lost := max(len(starts), len(self.result._eeqv)) - defined:
+            warn(
+                f"{lost:,} elements have no definition or no type in the file, and were left out: "
+                "it is probably corrupt"
+            )
         for reference, number in types["ekey"].tolist():
             chosen = words[starts + 1] == reference
             if not chosen.any():

@@ -131,9 +131,8 @@ def _model(
             sets.append(index)
     cell_count = sum(len(group.cells) for group in groups)
     if not steps:
-        notes += [f"A part has no stresses, so its {cell_count:,} elements were left out."] * (
-            is_part and cell_count > 0
-        )
+        if is_part and cell_count:
+            notes.append(f"A part has no stresses, so its {cell_count:,} elements were left out.")
         return None
     if len(steps) < result.nsets:
         notes.append(f"{result.nsets - len(steps)} result sets have no stresses and were skipped.")
