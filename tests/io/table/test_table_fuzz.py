@@ -149,7 +149,8 @@ def test_damage_to_spectra_and_tables_of_tests(tmp_path, name):
         lines[row] = line[:start] + scrap + line[start + generator.choice([0, 0, 99]) :]
         path.write_bytes(b"\n".join(lines))
         with contextlib.suppress(cp.InputError, cp.FatigueWarning):
-            assert len(read(path)) == 3, lines[row]
+            # In a matrix, blank counts are zeros.
+            assert len(read(path)) == 3 or lines[row].endswith(b",,"), lines[row]
 
 
 def test_damage_to_a_data_frame():

@@ -116,7 +116,7 @@ def _labelled(lines: list[str], filled: list[int]) -> None:
     if units is None or names is None or not _has_units(lines[units]):
         return
     below = (i for i in labels if i > max(names, units))
-    start = next((i for i in below if not re.search(r"[^\W\d_]{3}", labels[i])), None)
+    start = next((i for i in below if not re.match(r"(?!nan|inf)[^\W\d_]{3}", labels[i])), None)
     if start is None or not is_number(_cells(lines[start])[0] or "0"):
         return
     above = {i: list(filter(None, _cells(lines[i]))) for i in labels if i < start}
