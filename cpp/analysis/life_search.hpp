@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "analysis/life_root.hpp"
 #include "criteria/criterion.hpp"
 #include "planes/plane_finder.hpp"
 
@@ -25,6 +26,8 @@ class LifeSearch {
     PlaneFinder& finder;
     std::span<Trial<double>> trials;
     std::span<CriticalPlane> planes;
+    Scope::Effort effort = Scope::Effort::whole;
+    const Specification* specification = nullptr;
   };
 
   // Dinkelbach's iteration: the life on the plane found so far sets the weights of the next
@@ -34,7 +37,8 @@ class LifeSearch {
     log_reversals_.assign(batches_for<Doubles>(work.planes.size()), Doubles(infinity));
     for (int search = 1; search <= searches; ++search) {
       set_trials(work);
-      work.finder.find(work.problem, work.rule, work.planes);
+      const auto effort = search < searches ? Scope::Effort::plane_only : work.effort;
+      work.finder.find(work.problem, work.rule, work.planes, {effort, {}});
       std::ranges::fill(work.trials, Trial<double>{});
       if (search == searches) return;
       rate_planes(work, [&](std::size_t batch, const Doubles& cycles) {
@@ -45,56 +49,99 @@ class LifeSearch {
 
   // The shortest life at which the utilization reaches one, as log reversals for each batch of
   // nodes. NaN where the root was not found. Leaves the planes and weights of that life.
+  // The root is found in one of a node's tied frames, and then the frame is chosen anew at that
+  // life, until the life stays.
   const std::vector<Doubles>& find_root(const Work& work) {
+    constexpr int searches = 100;
     const std::size_t batches = batches_for<Doubles>(work.planes.size());
-    log_reversals_.assign(batches, Doubles(0.0));
-    roots_.assign(batches, {});
-    bool any_active = true;
-    for (int round = 0; any_active && round < 200; ++round) {
-      set_trials(work);
-      work.finder.find(work.problem, work.rule, work.planes);
-      any_active = false;
-      rate_planes(work, [&](std::size_t batch, const Doubles& utilization) {
-        any_active = roots_[batch].advance(log_reversals_[batch], utilization) || any_active;
-      });
+    if (frames_.size() < batches) frames_ = std::vector<Frames>(batches);
+    knees_.clear();
+    if (work.specification != nullptr) {
+      for (const auto& [name, curve] : work.specification->curves) add_knees(curve, knees_);
     }
-    for (std::size_t batch = 0; batch < batches; ++batch) {
-      const Root& root = roots_[batch];
-      log_reversals_[batch] = select(root.active, Doubles(not_a_number), root.result);
+    settled_.assign(work.planes.size(), 0);
+    const Trial<Doubles> first = work.criterion.trial(0.0);
+    std::ranges::fill(work.trials, lane_of(first, 0));
+    for_each_batch(work.planes.size(), [&](const auto& item, std::size_t) {
+      Frames& frames = frames_[item(0) / Doubles::size];
+      frames.resolver.bind(work.problem.subject, item);
+      frames.trial = first;
+      frames.root = {};
+    });
+    for (int search = 0; search < searches; ++search) {
+      const auto effort = search == 0 ? Scope::Effort::rough : work.effort;
+      work.finder.find(work.problem, work.rule, work.planes, {effort, settled_});
+      solve_in_frames(work);
+      if (!take_lives(work, search > 0)) break;
     }
+    log_reversals_.resize(batches);
+    for (std::size_t i = 0; i < batches; ++i) log_reversals_[i] = frames_[i].root.result();
     return log_reversals_;
   }
 
  private:
-  struct Root {
-    Bracket bracket{-infinity, infinity, 0.0, 0.0};
-    Mask active{true};
-    Doubles result{0.0};
-
-    // Takes the utilization at x and moves x on. False once every lane has its result.
-    bool advance(Doubles& x, const Doubles& utilization) {
-      constexpr double longest = 140.0, shortest = -140.0;  // 1e60 cycles is for ever
-      // Less a rounding error, as a load exactly at the fatigue limits lasts for ever.
-      const Doubles excess = xsimd::log(max(utilization, Doubles(negligible))) - 1e-12;
-      bracket.narrow(x, excess, active);
-      const auto finish = [&](const Mask& where, const Doubles& value) {
-        result = select(active & where, value, result);
-        active = active & !where;
-      };
-      finish(xsimd::isnan(utilization), not_a_number);
-      finish((utilization <= negligible) | (bracket.low > longest), infinity);
-      finish(bracket.high < shortest, -infinity);
-      const Mask bracketed = xsimd::isfinite(bracket.low) & xsimd::isfinite(bracket.high);
-      finish(bracketed & ((abs(excess) < 1e-11) | (bracket.high - bracket.low < 1e-9)), x);
-
-      // Until there is a bracket, march in strides short of the root for curves of usual slope:
-      // far beyond it the ratio of the curves, and with it the criterion, loses its meaning.
-      const Doubles stride = min(max(abs(excess) / 0.15, 1.0 + 0.1 * abs(x)), Doubles(20.0));
-      const Doubles marched = select(excess < 0.0, x + stride, x - stride);
-      x = select(active, select(bracketed, bracket.guess(), marched), x);
-      return xsimd::any(active);
-    }
+  // Some nodes, each in the frame that was last chosen for it.
+  struct Frames {
+    Resolver<Doubles> resolver;
+    VectorOf<Doubles> first, toward, normal;
+    Components<Doubles, 2> chosen_at;  // the plane's offset at that time
+    Trial<Doubles> trial;              // of the root's x
+    Doubles utilization;
+    LifeRoot root;
   };
+
+  // Moves the open lives to their roots. The batches take each step together, so that their long
+  // chains of operations overlap.
+  CRITPLANE_FLATTEN void solve_in_frames(const Work& work) {
+    moving_.clear();
+    for_each_batch(work.planes.size(), [&](const auto& item, std::size_t) {
+      Frames& frames = frames_[item(0) / Doubles::size];
+      if (!xsimd::any(frames.root.open())) return;
+      frames.first = gather([&](auto lane) { return work.planes[item(lane)].fracture_normal; });
+      frames.toward = gather([&](auto lane) { return work.planes[item(lane)].toward; });
+      frames.chosen_at = {frames.trial.offset_cos, frames.trial.offset_sin};
+      frames.root.resume();
+      moving_.push_back(&frames);
+    });
+    for (int round = 0; round < 200 && !moving_.empty(); ++round) {
+      for (Frames* frames : moving_) rate(work.criterion, *frames);
+      for (Frames* frames : moving_) {
+        const Components<Doubles, 2> offset{frames->trial.offset_cos, frames->trial.offset_sin};
+        frames->root.advance(frames->utilization, dot(offset, frames->chosen_at), knees_);
+      }
+      std::erase_if(moving_, [](const Frames* frames) { return !frames->root.is_moving(); });
+      for (Frames* frames : moving_) frames->trial = work.criterion.trial(frames->root.x());
+    }
+  }
+
+  static void rate(const Criterion& criterion, Frames& frames) {
+    const Trial<Doubles>& trial = frames.trial;
+    frames.normal = trial.offset_cos * frames.first + trial.offset_sin * frames.toward;
+    PlaneValues<Doubles> on;
+    frames.resolver.resolve(Planes<Doubles>::from(frames.normal), on);
+    on.weights = trial.weights;
+    Flags ignored;
+    frames.utilization = criterion.rate(criterion.parameter(on), on, ignored);
+  }
+
+  // Gives the open nodes the planes and weights of their lives. False if all have now settled.
+  bool take_lives(const Work& work, bool may_settle) {
+    bool any_open = false;
+    for_each_batch(work.planes.size(), [&](const auto& item, std::size_t count) {
+      Frames& frames = frames_[item(0) / Doubles::size];
+      // Over so small a move, no other frame gains a tenth of the tolerance.
+      if (may_settle) frames.root.settle(0.5 * work.problem.tolerance);
+      for (std::size_t lane = 0; lane < count; ++lane) {
+        const std::size_t node = item(lane);
+        if (settled_[node] != 0) continue;
+        work.trials[node] = lane_of(frames.trial, lane);
+        work.planes[node].normal = lane_of(frames.normal, lane);
+        settled_[node] = is_set(frames.root.open(), lane) ? 0 : 1;
+        any_open = any_open || settled_[node] == 0;
+      }
+    });
+    return any_open;
+  }
 
   void set_trials(const Work& work) {
     for_each_batch(work.planes.size(), [&](const auto& item, std::size_t count) {
@@ -116,8 +163,11 @@ class LifeSearch {
   }
 
   Probe probe_;
+  std::vector<double> knees_;
+  std::vector<Frames> frames_;
+  std::vector<Frames*> moving_;
+  std::vector<std::uint8_t> settled_;
   std::vector<Doubles> log_reversals_;
-  std::vector<Root> roots_;
 };
 
 }  // namespace critplane::CRITPLANE_ISA

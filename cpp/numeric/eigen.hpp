@@ -40,23 +40,51 @@ constexpr double least_divisor<T> = 1e-36;
 
 }  // namespace eigen_detail
 
+// Each of the following comes in stages, and as one function. A loop that takes many tensors
+// through one stage is short enough for the processor to overlap their square roots.
+
 // The largest eigenvalue of a deviator, from its invariants.
 template <class T>
+struct LargestEigenvalue {
+  T radius, cosine;
+
+  CRITPLANE_INLINE static LargestEigenvalue of(const T& j2, const T& j3) {
+    const T radius = sqrt(max(j2, T(0)) * T(4.0 / 3.0));
+    const T half_cosine =
+        T(2) * j3 / (radius * radius * radius + T(eigen_detail::least_divisor<T>));
+    return {radius, sqrt(min(max(T(0.5) + half_cosine, T(0)), T(1)))};
+  }
+
+  [[nodiscard]] CRITPLANE_INLINE T value() const {
+    return radius * eigen_detail::polynomial(eigen_detail::two_thirds, cosine);
+  }
+};
+
+template <class T>
 CRITPLANE_INLINE T largest_eigenvalue(const T& j2, const T& j3) {
-  using namespace eigen_detail;
-  const T radius = sqrt(max(j2, T(0)) * T(4.0 / 3.0));
-  const T half_cosine = T(2) * j3 / (radius * radius * radius + T(least_divisor<T>));
-  return radius * polynomial(two_thirds, sqrt(min(max(T(0.5) + half_cosine, T(0)), T(1))));
+  return LargestEigenvalue<T>::of(j2, j3).value();
 }
 
 // Half the difference of the extreme eigenvalues, from the deviator's invariants.
 template <class T>
+struct LargestShear {
+  T radius, sine;
+
+  CRITPLANE_INLINE static LargestShear of(const T& j2, const T& j3) {
+    const T positive = max(j2, T(0));
+    const T squared_cosine =
+        T(6.75) * j3 * j3 / (positive * positive * positive + T(eigen_detail::least_divisor<T>));
+    return {sqrt(positive), sqrt(max(T(1) - squared_cosine, T(0)))};
+  }
+
+  [[nodiscard]] CRITPLANE_INLINE T value() const {
+    return radius * eigen_detail::polynomial(eigen_detail::one_third, sine);
+  }
+};
+
+template <class T>
 CRITPLANE_INLINE T largest_shear(const T& j2, const T& j3) {
-  using namespace eigen_detail;
-  const T positive = max(j2, T(0));
-  const T squared_cosine =
-      T(6.75) * j3 * j3 / (positive * positive * positive + T(least_divisor<T>));
-  return sqrt(positive) * polynomial(one_third, sqrt(max(T(1) - squared_cosine, T(0))));
+  return LargestShear<T>::of(j2, j3).value();
 }
 
 template <class T>
@@ -68,48 +96,74 @@ struct EigenSystem {
 // Finds the eigenvalue that lies apart from the other two, which is always well conditioned, and
 // solves a 2x2 problem across its vector.
 template <class T>
+class EigenSolver {
+ public:
+  CRITPLANE_INLINE void start(const TensorOf<T>& tensor) {
+    using eigen_detail::tiny;
+    const TensorOf<T> d = deviator(tensor);
+    const T j2 = half_contraction(d, d);
+    mean_ = hydrostatic(tensor);
+    size_ = sqrt(j2 * T(1.0 / 3.0));
+    const TensorOf<T> any_deviator{T(2), T(-1), T(-1), T(0), T(0), T(0)};
+    deviator_ = choose(j2 > T(tiny), (T(1) / max(size_, T(tiny))) * d, any_deviator);
+  }
+
+  CRITPLANE_INLINE void find_value() {
+    using namespace eigen_detail;
+    const T j3 = determinant(deviator_);
+    const T magnitude = T(2) * polynomial(two_thirds, sqrt(T(0.5) + T(0.25) * abs(j3)));
+    apart_ = select(j3 >= T(0), magnitude, -magnitude);
+  }
+
+  CRITPLANE_INLINE void find_axis() {
+    // Every column of the adjugate of d - apart·I lies along the vector; take the longest.
+    const TensorOf<T>& d = deviator_;
+    const T xx = d[0] - apart_, yy = d[1] - apart_, zz = d[2] - apart_;
+    const TensorOf<T> adjugate{yy * zz - d[4] * d[4],   xx * zz - d[5] * d[5],
+                               xx * yy - d[3] * d[3],   d[4] * d[5] - d[3] * zz,
+                               d[3] * d[5] - d[4] * xx, d[3] * d[4] - d[5] * yy};
+    VectorOf<T> column =
+        choose(adjugate[0] >= adjugate[1], VectorOf<T>{adjugate[0], adjugate[3], adjugate[5]},
+               VectorOf<T>{adjugate[3], adjugate[1], adjugate[4]});
+    column = choose(adjugate[2] > max(adjugate[0], adjugate[1]),
+                    VectorOf<T>{adjugate[5], adjugate[4], adjugate[2]}, column);
+    axis_ = normalized(column);
+  }
+
+  CRITPLANE_INLINE void solve_across() {
+    const Tangents<T> across(axis_);
+    const VectorOf<T> on_u = traction(deviator_, across.u);
+    const T half = dot(on_u, across.u) + T(0.5) * apart_, shear = dot(on_u, across.v);
+    radius_ = sqrt(half * half + shear * shear);
+    const T major = abs(half) + radius_ + T(1e-100);
+    const auto along_u = half >= T(0);
+    upper_ = select(along_u, major, shear) * across.u + select(along_u, shear, major) * across.v;
+  }
+
+  [[nodiscard]] CRITPLANE_INLINE EigenSystem<T> system() const {
+    const VectorOf<T> upper = normalized(upper_), lower = cross(axis_, upper);
+    const T a = mean_ + size_ * apart_, centre = T(-0.5) * apart_;
+    const T high = mean_ + size_ * (centre + radius_), low = mean_ + size_ * (centre - radius_);
+    const auto first_apart = apart_ > T(0);
+    return {choose(first_apart, VectorOf<T>{a, high, low}, VectorOf<T>{high, low, a}),
+            {choose(first_apart, axis_, upper), choose(first_apart, upper, lower),
+             choose(first_apart, lower, axis_)}};
+  }
+
+ private:
+  TensorOf<T> deviator_;  // over its size
+  VectorOf<T> axis_, upper_;
+  T mean_, size_, apart_, radius_;
+};
+
+template <class T>
 inline EigenSystem<T> eigen_system(const TensorOf<T>& tensor) {
-  using namespace eigen_detail;
-  TensorOf<T> d = deviator(tensor);
-  const T j2 = half_contraction(d, d);
-  const T size = sqrt(j2 * T(1.0 / 3.0));
-  const TensorOf<T> any_deviator{T(2), T(-1), T(-1), T(0), T(0), T(0)};
-  d = choose(j2 > T(tiny), (T(1) / max(size, T(tiny))) * d, any_deviator);
-
-  const T j3 = determinant(d);
-  const auto first_apart = j3 >= T(0);
-  const T magnitude = T(2) * polynomial(two_thirds, sqrt(T(0.5) + T(0.25) * abs(j3)));
-  const T apart = select(first_apart, magnitude, -magnitude);
-
-  // Every column of the adjugate of d - apart·I lies along the vector; take the longest.
-  const T xx = d[0] - apart, yy = d[1] - apart, zz = d[2] - apart;
-  const TensorOf<T> adjugate{yy * zz - d[4] * d[4],   xx * zz - d[5] * d[5],
-                             xx * yy - d[3] * d[3],   d[4] * d[5] - d[3] * zz,
-                             d[3] * d[5] - d[4] * xx, d[3] * d[4] - d[5] * yy};
-  VectorOf<T> column =
-      choose(adjugate[0] >= adjugate[1], VectorOf<T>{adjugate[0], adjugate[3], adjugate[5]},
-             VectorOf<T>{adjugate[3], adjugate[1], adjugate[4]});
-  column = choose(adjugate[2] > max(adjugate[0], adjugate[1]),
-                  VectorOf<T>{adjugate[5], adjugate[4], adjugate[2]}, column);
-  const VectorOf<T> axis = normalized(column);
-
-  const Tangents<T> across(axis);
-  const VectorOf<T> on_u = traction(d, across.u);
-  const T centre = T(-0.5) * apart;
-  const T half = dot(on_u, across.u) - centre, shear = dot(on_u, across.v);
-  const T radius = sqrt(half * half + shear * shear);
-  const T major = abs(half) + radius + T(1e-100);
-  const auto along_u = half >= T(0);
-  const VectorOf<T> upper = normalized(select(along_u, major, shear) * across.u +
-                                       select(along_u, shear, major) * across.v);
-  const VectorOf<T> lower = cross(axis, upper);
-
-  const T mean = hydrostatic(tensor);
-  const T a = mean + size * apart;
-  const T high = mean + size * (centre + radius), low = mean + size * (centre - radius);
-  return {choose(first_apart, VectorOf<T>{a, high, low}, VectorOf<T>{high, low, a}),
-          {choose(first_apart, axis, upper), choose(first_apart, upper, lower),
-           choose(first_apart, lower, axis)}};
+  EigenSolver<T> solver;
+  solver.start(tensor);
+  solver.find_value();
+  solver.find_axis();
+  solver.solve_across();
+  return solver.system();
 }
 
 }  // namespace critplane

@@ -6,12 +6,14 @@
 
 #include "planes/objective.hpp"
 #include "planes/rule.hpp"
+#include "planes/scope.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
 struct CriticalPlane {
   Vector normal;           // NaN if the search failed
   Vector fracture_normal;  // under the fracture rules
+  Vector toward;           // and the direction in which the normal is turned from that
   bool near_tie = false;   // a nearly tied plane is more damaging
 };
 
@@ -25,7 +27,8 @@ class PlaneFinder {
   // Candidates are kept between criteria, until the block is read anew.
   void forget_block();
 
-  void find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes);
+  void find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes,
+            const Scope& scope = {});
 
  private:
   class Searches;

@@ -6,6 +6,7 @@
 #include "planes/confined_search.hpp"
 #include "planes/mohr_search.hpp"
 #include "planes/principal_frames.hpp"
+#include "planes/sorted_candidates.hpp"
 #include "planes/tied_ridges.hpp"
 
 namespace critplane::CRITPLANE_ISA {
@@ -13,6 +14,7 @@ namespace {
 
 using Freedom = Candidate::Freedom;
 constexpr Vector no_plane{not_a_number, not_a_number, not_a_number};
+constexpr CriticalPlane nothing_found{no_plane, no_plane, no_plane};
 
 // The quantity by which a rule picks its planes.
 struct Selector {
@@ -42,13 +44,16 @@ class PlaneFinder::Searches {
     mohr_.forget_block();
   }
 
-  void find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes) {
+  void find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes,
+            const Scope& scope) {
     const Block& block = problem.block();
     planes_ = planes;
-    for (std::size_t node = 0; node < block.size(); ++node) planes[node] = {no_plane, no_plane};
+    for (std::size_t node = 0; node < block.size(); ++node) {
+      if (scope.takes(node)) planes[node] = nothing_found;
+    }
     free_.clear();
     if (rule != PlaneRule::most_damaging) {
-      choose_among(problem, candidates(problem, rule), rule);
+      choose_among(problem, candidates(problem, rule), rule, scope);
       if (!choice_.grid.empty() && rule < PlaneRule::fracture) move_to_grid(problem, rule);
       return;
     }
@@ -65,6 +70,12 @@ class PlaneFinder::Searches {
   }
 
  private:
+  // The two planes of some candidates, and the worse of them.
+  struct Sides {
+    std::array<VectorOf<Doubles>, 2> normals;
+    Doubles value, sign;
+  };
+
   struct Kept {
     Candidates candidates;
     bool current = false;
@@ -124,61 +135,49 @@ class PlaneFinder::Searches {
     }
   }
 
-  // The most damaging of each node's candidates.
-  void choose_among(const Problem& problem, const Candidates& all, PlaneRule rule) {
-    const auto offset = [&](std::size_t node) {
-      constexpr double half_root = 0.5 * std::numbers::sqrt2;
-      if (rule == PlaneRule::largest_normal_strain) return Turn{1.0, 0.0};
-      if (rule < PlaneRule::fracture) return Turn{half_root, half_root};
-      const Trial<double>& trial = problem.subject.trials[node];
-      return Turn{trial.offset_cos, trial.offset_sin};
-    };
+  static Turn offset(const Problem& problem, PlaneRule rule, std::size_t node) {
+    constexpr double half_root = 0.5 * std::numbers::sqrt2;
+    if (rule == PlaneRule::largest_normal_strain) return {1.0, 0.0};
+    if (rule < PlaneRule::fracture) return {half_root, half_root};
+    const Trial<double>& trial = problem.subject.trials[node];
+    return {trial.offset_cos, trial.offset_sin};
+  }
 
+  // The most damaging of each node's candidates.
+  void choose_among(const Problem& problem, const Candidates& all, PlaneRule rule,
+                    const Scope& scope) {
     best_.assign(planes_.size(), -infinity);
     nearly_best_.assign(planes_.size(), -infinity);
-    for_each_batch(all.size(), [&](const auto& item, std::size_t count) {
-      const auto of = [&](std::size_t lane) -> const Candidate& { return all[item(lane)]; };
-      const auto turn = gather([&](std::size_t lane) { return offset(of(lane).node); });
-      const auto first = turn[0] * gather([&](std::size_t lane) { return of(lane).first; });
-      const auto third = turn[1] * gather([&](std::size_t lane) { return of(lane).third; });
-      bool has_rivals = false, has_sides = false;
-      for (std::size_t lane = 0; lane < count; ++lane) {
-        has_sides = has_sides || of(lane).freedom == Freedom::both_sides;
-        has_rivals = has_rivals || !is_alone(all, item(lane));
-      }
-      const bool compares = has_rivals || has_sides;
-      if (compares) probe_.bind(problem, [&](std::size_t lane) { return of(lane).node; });
-      const Doubles unit = 1.0 / sqrt(dot(first, first) + dot(third, third));
-      const std::array normals{unit * (first + third), unit * (first - third)};
-      const auto values = has_sides
-                              ? probe_(normals)
-                              : std::array<Doubles, 2>{compares ? probe_(normals[0]) : 0.0, 0.0};
-      for (int side = 0; side < (has_sides ? 2 : 1); ++side) {
-        for (std::size_t lane = 0; lane < count; ++lane) {
-          const Candidate& candidate = of(lane);
-          if (candidate.freedom == Freedom::both_sides ||
-              (side == 0 && candidate.freedom == Freedom::one_side)) {
-            offer(candidate, lane_of(values[side], lane),
-                  {lane_of(normals[side], lane), candidate.first});
-          }
-        }
-      }
-    });
-
+    sorted_.sort(all, scope);
+    for (const Candidate* lone : sorted_.lone()) offer(*lone, 0.0, lone->first, lone->third);
+    compare_rivals(problem, rule, sorted_.rivals());
+    for (const Candidate* cone : sorted_.cones())
+      try_cone(problem, *cone, offset(problem, rule, cone->node));
     nearly_free_.clear();
-    for (const Candidate& candidate : all) {
-      if (candidate.freedom == Freedom::any_plane) {
-        auto& nodes = candidate.near ? nearly_free_ : free_;
-        if (nodes.empty() || nodes.back() != candidate.node) nodes.push_back(candidate.node);
-      } else if (candidate.is_cone()) {
-        try_cone(problem, candidate, offset(candidate.node));
-      }
+    for (const Candidate* any : sorted_.free()) {
+      auto& nodes = any->near ? nearly_free_ : free_;
+      if (nodes.empty() || nodes.back() != any->node) nodes.push_back(any->node);
     }
-    search_free(problem);
+    for (std::size_t node = 0; node < planes_.size(); ++node) {
+      if (!scope.takes(node)) continue;
+      CriticalPlane& plane = planes_[node];
+      const Turn turn = offset(problem, rule, node);
+      const bool is_frame = dot(plane.toward, plane.toward) > 0.5;
+      plane.normal = is_frame ? turn[0] * plane.fracture_normal + turn[1] * plane.toward
+                              : normalized(plane.fracture_normal);
+    }
+
+    if (scope.effort == Scope::Effort::rough) {
+      for (const std::size_t node : free_) planes_[node].normal = {1.0, 0.0, 0.0};
+    } else {
+      search_free(problem);
+    }
     for (const std::size_t node : free_) {
-      const Vector& normal = planes_[node].normal;
-      planes_[node].fracture_normal =
-          offset(node)[0] * normal + offset(node)[1] * Tangents<double>(normal).u;
+      CriticalPlane& plane = planes_[node];
+      const Turn turn = offset(problem, rule, node);
+      const Vector across = Tangents<double>(plane.normal).u;
+      plane.fracture_normal = turn[0] * plane.normal + turn[1] * across;
+      plane.toward = turn[1] * plane.normal - turn[0] * across;
       best_[node] = infinity;
     }
     for (const std::size_t node : nearly_free_) {
@@ -188,7 +187,44 @@ class PlaneFinder::Searches {
     // On a fracture plane the objective is a squared utilization.
     const double gain = rule < PlaneRule::fracture ? near_gain : near_gain * (2.0 + near_gain);
     for (std::size_t node = 0; node < planes_.size(); ++node) {
-      planes_[node].near_tie = nearly_best_[node] > best_[node] + gain * abs(best_[node]);
+      planes_[node].near_tie |= nearly_best_[node] > best_[node] + gain * abs(best_[node]);
+    }
+  }
+
+  // Offers the worse side of each.
+  void compare_rivals(const Problem& problem, PlaneRule rule,
+                      std::span<const Candidate* const> rivals) {
+    sides_.resize(batches_for<Doubles>(rivals.size()));
+    for_each_batch(rivals.size(), [&](const auto& item, std::size_t) CRITPLANE_FLATTEN {
+      std::array<const Candidate*, Doubles::size> of;
+      for (std::size_t lane = 0; lane < Doubles::size; ++lane) of[lane] = rivals[item(lane)];
+      const auto turn = gather([&](auto lane) { return offset(problem, rule, of[lane]->node); });
+      const auto first = turn[0] * gather([&](auto lane) -> auto& { return of[lane]->first; });
+      const auto third = turn[1] * gather([&](auto lane) -> auto& { return of[lane]->third; });
+      const Doubles unit = 1.0 / sqrt(dot(first, first) + dot(third, third));
+      sides_[item(0) / Doubles::size].normals = {unit * (first + third), unit * (first - third)};
+    });
+    for_each_batch(rivals.size(), [&](const auto& item, std::size_t) {
+      Sides& sides = sides_[item(0) / Doubles::size];
+      std::array<std::size_t, Doubles::size> nodes;
+      for (std::size_t lane = 0; lane < Doubles::size; ++lane)
+        nodes[lane] = rivals[item(lane)]->node;
+      const Mask has_two = fill_lanes<Doubles>([&](auto lane) {
+                             return static_cast<int>(rivals[item(lane)]->freedom);
+                           }) != static_cast<int>(Freedom::one_side);
+      probe_.bind(problem, [&](std::size_t lane) { return nodes[lane]; });
+      const auto values = xsimd::any(has_two)
+                              ? probe_(sides.normals)
+                              : std::array<Doubles, 2>{probe_(sides.normals[0]), 0.0};
+      const Mask second = has_two & (values[1] > values[0]);
+      sides.value = select(second, values[1], values[0]);
+      sides.sign = select(second, Doubles(-1.0), Doubles(1.0));
+    });
+    for (std::size_t i = 0; i < rivals.size(); ++i) {
+      const Sides& sides = sides_[i / Doubles::size];
+      const Candidate& rival = *rivals[i];
+      offer(rival, lane_of(sides.value, i % Doubles::size), rival.first,
+            lane_of(sides.sign, i % Doubles::size) * rival.third);
     }
   }
 
@@ -216,44 +252,35 @@ class PlaneFinder::Searches {
       }
       best_[node] = -infinity;
       for (const Candidate& found : confined_maxima_) {
-        offer(found, value_on(problem, node, found.first),
-              {found.first, no_plane, planes_[node].near_tie});
+        if (offer(found, value_on(problem, node, found.first), no_plane, no_plane))
+          planes_[node].normal = found.first;
       }
     }
   }
 
-  // A node's candidates stand together.
-  static bool is_alone(const Candidates& all, std::size_t i) {
-    return (i == 0 || all[i - 1].node != all[i].node) &&
-           (i + 1 == all.size() || all[i + 1].node != all[i].node);
-  }
-
-  void offer(const Candidate& candidate, double value, const CriticalPlane& plane) {
+  // True if this frame is now the node's.
+  CRITPLANE_INLINE bool offer(const Candidate& candidate, double value, const Vector& first,
+                              const Vector& toward) {
     const std::size_t node = candidate.node;
-    if (candidate.near) {
-      nearly_best_[node] = max(value, nearly_best_[node]);
-    } else if (value > best_[node]) {
-      best_[node] = value;
-      planes_[node] = plane;
+    if (candidate.near) nearly_best_[node] = max(value, nearly_best_[node]);
+    if (candidate.near || !(value > best_[node])) return false;
+    best_[node] = value;
+    for (std::size_t i = 0; i < 3; ++i) {
+      planes_[node].fracture_normal[i] = first[i];
+      planes_[node].toward[i] = toward[i];
     }
+    return true;
   }
 
   void try_cone(Problem problem, const Candidate& cone, const Turn& turn) {
     check_interrupt();
     if (cone.near) problem.tolerance = max(problem.tolerance, 0.1 * near_gain);
-    const Ring ring = Ring::of(cone, turn);
     // Below this, it changes neither the plane nor the flag.
     const double floor =
         best_[cone.node] * (cone.near && best_[cone.node] > 0.0 ? 1.0 + near_gain : 1.0);
-    const auto [angle, value] = cone_.maximum(problem, cone.node, ring, cone.axis(), floor);
-    if (cone.near || !(value > best_[cone.node])) {
-      offer(cone, value, {});
-      return;
-    }
+    const auto [across, value] = cone_.maximum(problem, cone, turn, floor);
     const bool about_first = cone.freedom == Freedom::about_first;
-    const Vector first =
-        about_first ? cone.first : Ring::about(cone.third, cone.first, 0, 1).at(angle);
-    offer(cone, value, {ring.at(angle), first});
+    offer(cone, value, about_first ? cone.first : across, about_first ? across : cone.third);
   }
 
   // The most damaging of all planes, for the nodes in free_.
@@ -297,6 +324,8 @@ class PlaneFinder::Searches {
   std::map<std::pair<PlaneRule, Measure>, Kept> kept_;
   Candidates confined_maxima_;
   std::span<CriticalPlane> planes_;
+  SortedCandidates sorted_;
+  std::vector<Sides> sides_;
   std::vector<double> best_, nearly_best_;
   std::vector<std::size_t> faint_, free_, nearly_free_, proportional_, general_;
 };
@@ -308,8 +337,9 @@ PlaneFinder::~PlaneFinder() = default;
 
 void PlaneFinder::forget_block() { searches_->forget_block(); }
 
-void PlaneFinder::find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes) {
-  searches_->find(problem, rule, planes);
+void PlaneFinder::find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes,
+                       const Scope& scope) {
+  searches_->find(problem, rule, planes, scope);
 }
 
 }  // namespace critplane::CRITPLANE_ISA

@@ -17,84 +17,41 @@ class PrincipalFrames {
   // `symmetric` says that conjugate planes do equal damage, as under a proportional load.
   void add_largest_shear(std::size_t node, const Cycle& cycle, bool symmetric) {
     if (cycle.is_straight()) {
-      instants_.push_back(
-          {cycle.cos, node, 0.0, symmetric ? Ties::shear_in_proportion : Ties::of_shear});
-      return;
+      add_instant(cycle.cos, node, 0.0, symmetric ? Ties::shear_in_proportion : Ties::of_shear);
+    } else {
+      shear_peaks_.add(node, {}, cycle.cos, cycle.sin, cycle.radius, cycle.radius);
     }
-    if (takes_short_way()) {
-      const auto peaks = smooth_.find<true>({}, cycle.cos, cycle.sin, cycle.radius,
-                                            near_width * tie_, 0.0, half_tresca);
-      if (add_peaks(peaks, 0.0, {{}, node, 0.0, Ties::of_shear})) return;
-    }
-    phase_.run({}, cycle.cos, cycle.sin, true, cycle.radius, bands(cycle.radius), half_tresca);
-    // Shear is half a difference of principal values.
-    const double peak = phase_.highest();
-    add_phases(bands(peak), {{}, node, 2.0 * tie_ * peak, Ties::of_shear}, half_tresca);
   }
 
   // Adds the frames of the instants at which the first principal value peaks.
   void add_largest_normal(std::size_t node, const Cycle& cycle, bool symmetric) {
-    const double size = cycle.size();
-    const auto bands_at = [&](double peak) { return bands(max(abs(peak), least_scale * size)); };
-
     if (cycle.shape == Cycle::Shape::polygon) {
-      add_steps(node, cycle, bands_at);
-      return;
+      add_steps(node, cycle);
+    } else if (cycle.is_straight()) {
+      Line& line = lines_.emplace_back();
+      line.mean = cycle.mean;
+      line.cos = cycle.cos;
+      line.node = node;
+      line.bend = cycle.normal_bound();
+      line.size = cycle.size();
+      line.symmetric = symmetric;
+    } else {
+      normal_peaks_.add(node, cycle.mean, cycle.cos, cycle.sin, cycle.normal_bound(), cycle.size());
     }
-    if (cycle.is_straight()) {
-      const Split up = cycle.mean + cycle.cos, down = cycle.mean - cycle.cos;
-      const Doubles ends =
-          first_principal(gather([&](auto lane) { return lane == 0 ? up : down; }));
-      const double at_up = lane_of(ends, 0), at_down = lane_of(ends, 1), top = max(at_up, at_down);
-      const Bands band = bands_at(top);
-      // Only if the ends and the middle tie can all the instants tie.
-      if (symmetric || abs(at_up - at_down) > band.near ||
-          first_principal(cycle.mean) < top - band.near) {
-        const Ties ties = symmetric ? Ties::normal_in_proportion : Ties::within_gap;
-        if (at_up >= top - band.near)
-          instants_.push_back({up, node, band.tied, ties, at_up < top - band.tied});
-        if (at_down >= top - band.near)
-          instants_.push_back({down, node, band.tied, ties, at_down < top - band.tied});
-        return;
-      }
-    }
-    if (takes_short_way()) {
-      const auto peaks =
-          smooth_.find<false>(cycle.mean, cycle.cos, cycle.sin, cycle.normal_bound(),
-                              near_width * tie_, least_scale * size, first_principal);
-      if (add_peaks(peaks, least_scale * size, {{}, node, 0.0, Ties::within_gap})) return;
-    }
-    phase_.run(cycle.mean, cycle.cos, cycle.sin, false, cycle.normal_bound(), bands(size),
-               first_principal);
-    const Bands band = bands_at(phase_.highest());
-    add_phases(band, {{}, node, band.tied, Ties::within_gap}, first_principal);
   }
 
-  // Turns what was added into candidates, in the order of adding.
+  // Turns what was added into candidates. Those of a node stand together.
   void flush(Candidates& out) {
-    for_each_batch(instants_.size(), [&](const auto& item, std::size_t count) {
-      const auto system = eigen_system(tensor_of(
-          gather([&](std::size_t lane) -> const Split& { return instants_[item(lane)].tensor; })));
-      for (std::size_t lane = 0; lane < count; ++lane) {
-        const Instant& instant = instants_[item(lane)];
-        const Vector values = lane_of(system.values, lane);
-        const Freedom wide = freedom(instant, values, near_width);
-        const Freedom tied =
-            instant.near || wide <= Freedom::both_sides ? wide : freedom(instant, values, 1.0);
-        Candidate next{instant.node, tied, lane_of(system.vectors[0], lane),
-                       lane_of(system.vectors[2], lane), instant.near};
-        if (instant.ties <= Ties::normal_in_proportion && tied != Freedom::any_plane) {
-          add_in_proportion(next, wide == Freedom::any_plane ? tied : wide, instant, values, out);
-          if (wide != Freedom::any_plane) continue;
-        } else {
-          add_once(next, out);
-        }
-        if (wide == tied) continue;
-        next.freedom = wide;
-        next.near = true;
-        add_once(next, out);
-      }
-    });
+    add_ends();
+    add_peaks(shear_peaks_, half_tresca);
+    add_peaks(normal_peaks_, first_principal);
+    for (std::size_t first = 0; first < instants_.size(); first += group * Doubles::size) {
+      const auto some = std::span(instants_).subspan(
+          first, std::min(group * Doubles::size, instants_.size() - first));
+      find_systems(some);
+      for (std::size_t i = 0; i < some.size(); ++i)
+        add_candidates(some[i], systems_[i / Doubles::size], i % Doubles::size, out);
+    }
     instants_.clear();
   }
 
@@ -119,24 +76,138 @@ class PrincipalFrames {
     bool near = false;
   };
 
+  struct Line {
+    Split mean, cos;
+    std::size_t node;
+    double bend, size;
+    bool symmetric;
+  };
+
+  // So many batches of instants take each stage of the eigensolver together.
+  static constexpr std::size_t group = 8;
+
   [[nodiscard]] Bands bands(double scale) const {
     return {exact_tie * scale, tie_ * scale, near_width * tie_ * scale};
   }
 
-  // Two peaks that it takes for one lie on a cone, which a narrow tie would not hold together.
-  [[nodiscard]] bool takes_short_way() const { return tie_ >= 0.01; }
+  [[nodiscard]] Bands bands_at(double peak, double size) const {
+    return bands(max(abs(peak), least_scale * size));
+  }
 
-  bool add_peaks(std::span<const PhaseSearch::Peak> peaks, double floor, Instant instant) {
-    if (peaks.empty()) return false;
-    const double top = std::ranges::max_element(peaks, {}, &PhaseSearch::Peak::value)->value;
-    const Bands band = bands(max(abs(top), floor));
-    instant.gap = band.tied;
-    for (const auto& peak : peaks) {
-      instant.tensor = peak.tensor;
-      instant.near = peak.value < top - band.tied;
-      if (peak.value >= top - band.near) instants_.push_back(instant);
+  // In place, as a copy would wait for the narrow stores that made the original.
+  CRITPLANE_INLINE void add_instant(const Split& tensor, std::size_t node, double gap, Ties ties,
+                                    bool near = false) {
+    Instant& instant = instants_.emplace_back();
+    instant.tensor = tensor;
+    instant.node = node;
+    instant.gap = gap;
+    instant.ties = ties;
+    instant.near = near;
+  }
+
+  // The first principal value of a line peaks at its ends.
+  CRITPLANE_FLATTEN void add_ends() {
+    peaks_.resize(2 * (lines_.size() + Doubles::size));
+    double* const ups = peaks_.data();
+    double* const downs = ups + peaks_.size() / 2;
+    for_each_batch(lines_.size(), [&](const auto& item, std::size_t) {
+      const auto mean = gather([&](auto lane) -> const Split& { return lines_[item(lane)].mean; });
+      const auto cos = gather([&](auto lane) -> const Split& { return lines_[item(lane)].cos; });
+      first_principal(mean + cos).store_unaligned(ups + item(0));
+      first_principal(mean - cos).store_unaligned(downs + item(0));
+    });
+    for (std::size_t i = 0; i < lines_.size(); ++i) {
+      const Line& line = lines_[i];
+      const double top = max(ups[i], downs[i]), other = min(ups[i], downs[i]);
+      const Bands band = bands_at(top, line.size);
+      const bool both = other >= top - band.near;
+      // Only if the ends and the middle tie can all the instants tie.
+      if (both && !line.symmetric && first_principal(line.mean) >= top - band.near) {
+        normal_peaks_.add(line.node, line.mean, line.cos, {}, line.bend, line.size);
+        continue;
+      }
+      const Ties ties = line.symmetric ? Ties::normal_in_proportion : Ties::within_gap;
+      const Split toward = std::copysign(1.0, ups[i] - downs[i]) * line.cos;
+      add_instant(line.mean + toward, line.node, band.tied, ties);
+      if (both)
+        add_instant(line.mean - toward, line.node, band.tied, ties, other < top - band.tied);
     }
-    return true;
+    lines_.clear();
+  }
+
+  template <bool OfShear, class Function>
+  void add_peaks(SmoothPeaks<OfShear>& smooth, const Function& function) {
+    const Ties ties = OfShear ? Ties::of_shear : Ties::within_gap;
+    // Two peaks that it takes for one lie on a cone, which a narrow tie would not hold together.
+    if (tie_ >= 0.01) smooth.run(near_width * tie_, least_scale);
+    for (const auto& search : smooth.take()) {
+      if (!search.smooth || search.count == 0) {
+        phase_.run(search.mean, search.cos, search.sin, OfShear, search.bend, bands(search.size),
+                   function);
+        const Bands band = bands_at(phase_.highest(), search.size);
+        // Shear is half a difference of principal values.
+        add_phases(band, {{}, search.node, (OfShear ? 2.0 : 1.0) * band.tied, ties}, function);
+        continue;
+      }
+      const auto peaks = std::span(search.peaks).first(search.count);
+      double top = -infinity;
+      for (const auto& peak : peaks) top = max(top, peak.value);
+      const Bands band = bands_at(top, search.size);
+      for (const auto& peak : peaks) {
+        if (peak.value < top - band.near) continue;
+        add_instant(search.at(peak), search.node, band.tied, ties, peak.value < top - band.tied);
+      }
+    }
+  }
+
+  CRITPLANE_FLATTEN void find_systems(std::span<const Instant> some) {
+    std::array<EigenSolver<Doubles>, group> all;
+    const auto solvers = std::span(all).first(batches_for<Doubles>(some.size()));
+    for_each_batch(some.size(), [&](const auto& item, std::size_t) {
+      solvers[item(0) / Doubles::size].start(tensor_of(
+          gather([&](std::size_t lane) -> const Split& { return some[item(lane)].tensor; })));
+    });
+    for (auto& solver : solvers) solver.find_value();
+    for (auto& solver : solvers) solver.find_axis();
+    for (auto& solver : solvers) solver.solve_across();
+    for (std::size_t i = 0; i < solvers.size(); ++i) systems_[i] = solvers[i].system();
+  }
+
+  CRITPLANE_INLINE void add_candidates(const Instant& instant, const EigenSystem<Doubles>& system,
+                                       std::size_t lane, Candidates& out) const {
+    const auto add = [&](Freedom freedom, bool near) CRITPLANE_FLATTEN -> Candidate& {
+      Candidate& next = out.emplace_back();
+      next.node = instant.node;
+      next.freedom = freedom;
+      next.near = near;
+      for (std::size_t i = 0; i < 3; ++i) {
+        next.first[i] = lane_of(system.vectors[0][i], lane);
+        next.third[i] = lane_of(system.vectors[2][i], lane);
+      }
+      return next;
+    };
+    const Vector values = lane_of(system.values, lane);
+    const Freedom wide = freedom(instant, values, near_width);
+    const Freedom tied =
+        instant.near || wide <= Freedom::both_sides ? wide : freedom(instant, values, 1.0);
+    if (instant.ties <= Ties::normal_in_proportion && tied != Freedom::any_plane) {
+      // Where all stresses share their principal directions, a cone's extremes lie toward them.
+      add(Freedom::one_side, instant.near);
+      const Freedom cone = wide == Freedom::any_plane ? tied : wide;
+      const bool about_first = cone == Freedom::about_first;
+      const double apart = about_first ? values[1] - values[2] : values[0] - values[1];
+      if (cone != Freedom::one_side && apart * tie_ > exact_tie * gap_of(instant, values)) {
+        Candidate& other = add(Freedom::one_side, instant.near || cone != tied);
+        (about_first ? other.third : other.first) = cross(other.first, other.third);
+      }
+      if (wide != Freedom::any_plane) return;
+    } else {
+      add(tied, instant.near);
+      drop_repeat(out);
+    }
+    if (wide == tied) return;
+    add(wide, true);
+    drop_repeat(out);
   }
 
   [[nodiscard]] double gap_of(const Instant& instant, const Vector& values) const {
@@ -158,55 +229,39 @@ class PrincipalFrames {
     return lower <= upper ? Freedom::about_first : Freedom::about_third;
   }
 
-  // Where all stresses share their principal directions, a cone's extremes lie toward them.
-  void add_in_proportion(Candidate next, Freedom cone, const Instant& instant, const Vector& values,
-                         Candidates& out) const {
-    const bool tied = std::exchange(next.freedom, Freedom::one_side) == cone;
-    out.push_back(next);
-    if (cone == Freedom::one_side) return;
-    const bool about_first = cone == Freedom::about_first;
-    const double apart = about_first ? values[1] - values[2] : values[0] - values[1];
-    if (apart * tie_ <= exact_tie * gap_of(instant, values)) return;
-    (about_first ? next.third : next.first) = cross(next.first, next.third);
-    next.near = next.near || !tied;
-    out.push_back(next);
-  }
-
   // Instants that differ little, as under a small amplitude, have much the same frame.
-  static void add_once(const Candidate& next, Candidates& out) {
+  static void drop_repeat(Candidates& out) {
+    const Candidate& next = out.back();
     const auto parallel = [&](const Vector& u, const Vector& v) {
       return abs(dot(u, v)) > 1 - (next.near ? 5e-5 : 5e-8);
     };
-    for (const Candidate& last : std::span(out).last(std::min<std::size_t>(out.size(), 2))) {
-      if (last.node != next.node || last.freedom != next.freedom || last.near != next.near)
-        continue;
+    for (std::size_t back = 2; back <= std::min<std::size_t>(out.size(), 3); ++back) {
+      const Candidate& last = out[out.size() - back];
+      if (last.node != next.node) return;
+      if (last.freedom != next.freedom || last.near != next.near) continue;
       if (next.freedom == Freedom::any_plane ||
           ((next.freedom == Freedom::about_third || parallel(last.first, next.first)) &&
            (next.freedom == Freedom::about_first || parallel(last.third, next.third)))) {
+        out.pop_back();
         return;
       }
     }
-    out.push_back(next);
   }
 
   template <class Function>
-  void add_phases(const Bands& band, Instant instant, const Function& function) {
+  void add_phases(const Bands& band, const Instant& instant, const Function& function) {
     const double fall = phase_.fall();
     if (fall > band.exact) {
       for (const auto& peak : phase_.peaks(band.near, function)) {
-        instant.tensor = peak.tensor;
-        instant.near = peak.value < phase_.highest() - band.tied;
-        instants_.push_back(instant);
+        add_instant(peak.tensor, instant.node, instant.gap, instant.ties,
+                    peak.value < phase_.highest() - band.tied);
       }
     }
-    instant.near = fall > band.tied;
-    if (!instant.near) {
+    if (fall <= band.tied) {
       add_ridge(instant);
     } else if (fall <= band.near) {
-      for (int i = 0; i < phase_.period(); i += 10) {
-        instant.tensor = phase_.at(i);
-        instants_.push_back(instant);
-      }
+      for (int i = 0; i < phase_.period(); i += 10)
+        add_instant(phase_.at(i), instant.node, instant.gap, instant.ties, true);
     }
   }
 
@@ -216,19 +271,25 @@ class PrincipalFrames {
     const auto period = static_cast<std::size_t>(phase_.period());
     gaps_.resize(period);
     spreads_.resize(period);
-    for_each_batch(period, [&](const auto& item, std::size_t) {
-      const auto at =
-          gather([&](std::size_t lane) { return phase_.at(static_cast<int>(item(lane))); });
-      const auto values = eigen_system(tensor_of(at)).values;
-      min(values[0] - values[1], values[1] - values[2]).store_unaligned(&gaps_[item(0)]);
-      (values[0] - values[2]).store_unaligned(&spreads_[item(0)]);
+    const std::size_t first = instants_.size();
+    for (int i = 0; i < phase_.period(); ++i)
+      add_instant(phase_.at(i), like.node, like.gap, like.ties);
+    const auto ridge = std::span(instants_).subspan(first);
+    for_each_batch(period, [&](const auto& item, std::size_t) CRITPLANE_FLATTEN {
+      const auto d =
+          deviator_of(gather([&](auto lane) -> const Split& { return ridge[item(lane)].tensor; }));
+      const Doubles j2 = dot(d, d), j3 = abs(determinant(deviator_from(d)));
+      // With J3 positive, the lower two values are the closer.
+      const Doubles high = largest_eigenvalue(j2, j3), low = -largest_eigenvalue(j2, -j3);
+      (-high - 2.0 * low).store_unaligned(&gaps_[item(0)]);
+      (high - low).store_unaligned(&spreads_[item(0)]);
     });
     const bool lasting =
         std::ranges::count_if(gaps_, [&](double g) { return g <= like.gap; }) > phase_.period() / 8;
-    for (int i = 0; i < phase_.period(); ++i) {
-      instants_.push_back({phase_.at(i), like.node, like.gap, lasting ? like.ties : Ties::sides});
+    if (!lasting) {
+      for (Instant& instant : ridge) instant.ties = Ties::sides;
+      add_closest(gaps_, like);
     }
-    if (!lasting) add_closest(gaps_, like);
     // Where the tensor passes this near to isotropy, its frame swings through every direction.
     const double swing = 10.0 * exact_tie * std::ranges::max(spreads_);
     add_closest(spreads_, {{}, like.node, max(like.gap, swing), Ties::if_isotropic});
@@ -251,8 +312,7 @@ class PrincipalFrames {
     }
   }
 
-  template <class BandsAt>
-  void add_steps(std::size_t node, const Cycle& cycle, const BandsAt& bands_at) {
+  void add_steps(std::size_t node, const Cycle& cycle) {
     const std::size_t count = cycle.steps.size();
     peaks_.resize(count + Doubles::size);
     for_each_batch(count, [&](const auto& item, std::size_t) {
@@ -261,7 +321,7 @@ class PrincipalFrames {
       })).store_unaligned(&peaks_[item(0)]);
     });
     const auto [low, high] = std::ranges::minmax(std::span(peaks_).first(count));
-    const Bands band = bands_at(high);
+    const Bands band = bands_at(high, cycle.size());
     // A step is slope, and no peak, if a higher neighbour's stress is nearly its own.
     const auto is_below = [&](std::size_t i, std::size_t neighbour) {
       const Split change = cycle.steps[neighbour] - cycle.steps[i];
@@ -273,16 +333,17 @@ class PrincipalFrames {
       if (peaks_[i] < high - band.near) continue;
       const bool slope = is_below(i, (i + 1) % count) || is_below(i, (i + count - 1) % count);
       const double fall = high - (slope ? low : peaks_[i]);
-      if (fall <= band.near) {
-        instants_.push_back(
-            {cycle.mean + cycle.steps[i], node, band.tied, Ties::within_gap, fall > band.tied});
-      }
+      if (fall > band.near) continue;
+      add_instant(cycle.mean + cycle.steps[i], node, band.tied, Ties::within_gap, fall > band.tied);
     }
   }
 
-  double tie_;
-  SmoothPeaks smooth_;
+  std::array<EigenSystem<Doubles>, group> systems_;
+  SmoothPeaks<true> shear_peaks_;
+  SmoothPeaks<false> normal_peaks_;
   PhaseSearch phase_;
+  double tie_;
+  std::vector<Line> lines_;
   std::vector<Instant> instants_;
   std::vector<double> gaps_, spreads_, peaks_;
 };
