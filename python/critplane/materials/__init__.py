@@ -1,6 +1,6 @@
 """Materials and their curves."""
 
-from critplane.materials._material import STRESSES as STRESSES
+from critplane.materials._fields import STRESSES as STRESSES
 from critplane.materials._material import Material
 from critplane.materials._ssf import AMPLITUDE_POWERS as AMPLITUDE_POWERS
 from critplane.materials._ssf import ANGLE_POWERS as ANGLE_POWERS

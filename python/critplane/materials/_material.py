@@ -15,6 +15,8 @@ from critplane._errors import InputError, unknown
 from critplane._units import stress_factor
 from critplane.materials import _storage
 from critplane.materials._estimate import estimated_fields
+from critplane.materials._fields import LIMITS, STRESSES, checked
+from critplane.materials._from_table import OF_WELD, from_table
 from critplane.materials._groups import GROUPS, group_name
 from critplane.materials._mapping import CURVES, to_plain, with_curves
 from critplane.materials._scatter import changes_at
@@ -22,38 +24,6 @@ from critplane.materials._ssf import StressScaleFactor
 from critplane.materials._strain_curves import CoffinManson, RambergOsgood
 from critplane.materials._stress_curves import Basquin, SNTable
 from critplane.materials._welds import weld_fields
-
-LIMITS = ("axial_limit", "torsion_limit", "repeated_limit", "repeated_torsion_limit")
-STRESSES = (*LIMITS, "ultimate_strength", "yield_strength", "youngs_modulus", "shear_modulus")
-# Pairs (smaller, larger, hint). The wrong order nearly always means mixed units.
-_ORDER = (
-    ("axial_limit", "repeated_limit", "it is the maximum stress at R = 0, twice the amplitude"),
-    (
-        "torsion_limit",
-        "repeated_torsion_limit",
-        "it is the maximum stress at R = 0, twice the amplitude",
-    ),
-    ("axial_limit", "ultimate_strength", "are both in the same unit?"),
-    ("torsion_limit", "ultimate_strength", "are both in the same unit?"),
-    ("yield_strength", "ultimate_strength", "are both in the same unit?"),
-    ("shear_modulus", "youngs_modulus", "are both in the same unit?"),
-)
-_MAX_FACTOR = 3.0
-_RANGES = {
-    "mean_stress_sensitivity": (0, 0.99),
-    "critical_distance": (1e-4, 100),
-    "scatter": (1, 1e4),
-}
-_CONSTANTS = (*STRESSES, *CURVES, "poisson_ratio", "mean_stress_sensitivity")
-# The keys of a table that are options of `estimate`, and of `weld`.
-_OF_ESTIMATE = ("roughness", "treatment", "temperature", "notch_factor", "miner", "strain_life")
-_OF_WELD = (
-    "constant_amplitude",
-    "environment",
-    "thickness",
-    "thickness_exponent",
-    "effective_notch",
-)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -108,71 +78,7 @@ class Material:
     _probability: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        self._check_types()
-        self._check_numbers()
-        self._check_order()
-
-    def _check_types(self) -> None:
-        texts = dict.fromkeys(("name", "source", "unit", "weld_class"), (str,))
-        for name, kinds in {**texts, **CURVES}.items():
-            value = getattr(self, name)
-            if value is not None and not isinstance(value, kinds):
-                wanted = " or ".join(kind.__name__ for kind in kinds)
-                raise InputError(f"{name} must be a {wanted}, not {type(value).__name__}")
-        if self.unit is not None:
-            stress_factor(self.unit, self.unit)  # refuses an unknown unit
-        if self.group is not None:
-            object.__setattr__(self, "group", group_name(self.group))
-        names = self.estimated
-        if not isinstance(names, list | tuple) or not all(name in _CONSTANTS for name in names):
-            raise InputError(f"estimated must be a list of a material's constants, not {names!r}")
-        object.__setattr__(self, "estimated", tuple(names))
-
-    def _check_numbers(self) -> None:
-        for name in STRESSES:
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, _checks.positive(name, getattr(self, name)))
-        for name in ("surface_factor", "size_factor"):
-            factor = _checks.positive(name, getattr(self, name))
-            if factor > _MAX_FACTOR:
-                raise InputError(
-                    f"{name} multiplies the fatigue strength, as 0.85 does, "
-                    f"and is at most {_MAX_FACTOR:g}, not {factor:g}"
-                )
-            object.__setattr__(self, name, factor)
-        if self._is_weld and self.surface_factor != 1:
-            raise InputError(
-                "a weld class holds the effect of its surface: leave surface_factor out"
-            )
-        for name, limits in _RANGES.items():
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _checks.number_between(name, value, *limits))
-        if self.poisson_ratio is not None:
-            ratio = _checks.number("poisson_ratio", self.poisson_ratio)
-            if not 0 <= ratio <= 0.5:
-                raise InputError(f"poisson_ratio must lie between 0 and 0.5, not {ratio:g}")
-            object.__setattr__(self, "poisson_ratio", ratio)
-
-    def _check_order(self) -> None:
-        for smaller, larger, hint in _ORDER:
-            low, high = getattr(self, smaller), getattr(self, larger)
-            if low is not None and high is not None and high < low:
-                raise InputError(f"{larger} {high:g} is below {smaller} {low:g}: {hint}")
-        strengths = {name: getattr(self, name) for name in ("ultimate_strength", "yield_strength")}
-        strengths["axial_limit"] = self.axial_limit
-        if self.axial_strain_curve is not None:
-            strengths["the strength of axial_strain_curve"] = self.axial_strain_curve.strength
-        if self.cyclic_curve is not None:
-            strengths["the coefficient of cyclic_curve"] = self.cyclic_curve.coefficient
-        for name in ("youngs_modulus", "shear_modulus"):
-            modulus = getattr(self, name)
-            for label, strength in strengths.items():
-                # No metal strains 20 % elastically: this is a modulus in GPa beside MPa.
-                if modulus is not None and strength is not None and modulus < 5 * strength:
-                    raise InputError(
-                        f"{name} {modulus:g} is too small beside {label}, {strength:g}: "
-                        "give both in the same unit, not GPa and MPa"
-                    )
+        vars(self).update(checked(vars(self)))
 
     def __repr__(self) -> str:
         given = (f.name for f in fields(self) if f.compare and getattr(self, f.name) != f.default)
@@ -249,7 +155,7 @@ class Material:
             thickness: In mm. Above 25, the class falls by (25/thickness)^thickness_exponent.
             effective_notch: The stress is that at a radius of 1 mm, as it is for a class of 225.
         """
-        options = {name: value for name, value in locals().items() if name in _OF_WELD}
+        options = {name: value for name, value in locals().items() if name in OF_WELD}
         return cls(**weld_fields(standard, detail, **options))
 
     @staticmethod
@@ -282,65 +188,7 @@ class Material:
         Further keys replace fields, `label` the name. A `probability`
         is applied last.
         """
-        changes = {key: value for key, value in table.items() if value is not None}
-        name, file, probability = (changes.pop(k, None) for k in ("name", "file", "probability"))
-        if name is not None and file is not None:
-            raise InputError("a material has either a built-in name or a file, not both")
-        if not isinstance(file, str | PathLike | None):
-            raise InputError(f"file must be the path of a material file, not {file!r}")
-        material = cls()
-        if name is None and file is None:
-            material = cls._derived(changes)
-        elif name is not None:
-            try:
-                material = cls.named(name)
-            except InputError as error:
-                raise InputError(f"{error}. To name a material of your own, use label") from None
-        elif file is not None:
-            material = cls.load(Path(folder or ".", file))
-        if material.unit is not None and "unit" in changes:
-            material = material.to_unit(changes["unit"])
-        replaced = [key for key in changes if key in _CONSTANTS]
-        if material.source is not None and replaced:
-            changes.setdefault("source", f"{material.source}; except {', '.join(replaced)}")
-        if "label" in changes:
-            changes["name"] = changes.pop("label")
-        material = material._updated(
-            changes, also_known=("file", "label", "probability", "estimate", "weld")
-        )
-        return material if probability is None else material.at_probability(probability)
-
-    @classmethod
-    def _derived(cls, table: dict[str, Any]) -> "Material":
-        """The weld or the estimate that a table asks for, if any. It takes its keys out of it."""
-        if "weld" in table:
-            weld = table.pop("weld")
-            if isinstance(weld, list | tuple) and len(weld) == 2:
-                weld = dict(zip(("standard", "detail"), weld, strict=True))
-            weld = dict(weld) if isinstance(weld, Mapping) else {"standard": weld}
-            weld |= {key: table.pop(key) for key in ("detail", *_OF_WELD) if key in table}
-            for key in weld.keys() - {"standard", "detail", *_OF_WELD}:
-                raise unknown("weld key", key, ("standard", "detail", *_OF_WELD))
-            if not {"standard", "detail"} <= weld.keys():
-                raise InputError('a weld needs a standard and a class, as in weld = ["iiw", 90]')
-            return cls.weld(**weld)
-        wish, options = (
-            table.pop("estimate", None),
-            {k: table.pop(k) for k in _OF_ESTIMATE if k in table},
-        )
-        if isinstance(wish, str):
-            table["group"] = wish
-        has_own = any(key in table for key in (*LIMITS, *CURVES))
-        if not (wish or options or ("group" in table and not has_own and wish is None)):
-            return cls()
-        if missing := [key for key in ("group", "ultimate_strength") if key not in table]:
-            raise InputError(f"{next(iter(options), 'an estimate')} needs {' and '.join(missing)}")
-        known = {
-            key: table.pop(key)
-            for key in ("group", "ultimate_strength", "unit", "youngs_modulus")
-            if key in table
-        }
-        return cls.estimate(**known, **options)
+        return from_table(cls, table, folder)
 
     def to_mapping(self) -> dict[str, Any]:
         """The given fields as plain data, which `from_mapping` turns back into this material."""
