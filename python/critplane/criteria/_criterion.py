@@ -30,6 +30,8 @@ class Formula(NamedTuple):
     measure: Measure = "circle"
     curves: dict[str, Any] = {}  # noqa: RUF012 - never changed
     proportional_only: bool = False
+    # Whether its parameter is a stress squared.
+    squared: bool = False
 
 
 class Recipe(NamedTuple):

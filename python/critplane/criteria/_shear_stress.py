@@ -193,4 +193,4 @@ class Margetin(Measured):
             torsion_strength=torsion.coefficient,
             exponent=2 * torsion.exponent / axial.exponent,
         )
-        return Recipe(formula)
+        return Recipe(formula._replace(squared=True))

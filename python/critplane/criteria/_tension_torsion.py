@@ -23,7 +23,8 @@ class ElasticSWT(Criterion):
 
     def _life(self, material: Material) -> Recipe:
         (curve,) = self._need(material, "axial_curve")
-        return Recipe(curve_formula("elastic_swt", "most_damaging", curve, "circle"))
+        formula = curve_formula("elastic_swt", "most_damaging", curve, "circle")
+        return Recipe(formula._replace(squared=True))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

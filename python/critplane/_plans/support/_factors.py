@@ -23,8 +23,6 @@ from critplane.loads import Floats, Load, Stored
 from critplane.materials import Material
 
 _STATIC = ("ultimate_strength", "yield_strength")
-# Formulas whose parameter is a stress squared.
-_SQUARED = ("margetin", "elastic_swt")
 
 
 class SupportedPlan(Plan):
@@ -133,12 +131,12 @@ def _restore(
         columns[name] /= factors
     if "parameter" not in columns:
         return
-    squared = np.full(len(factors), recipe.formula.name in _SQUARED)
+    squared = np.full(len(factors), recipe.formula.squared)
     if recipe.switch is not None:
         test, limit, other = recipe.switch
         tested: Columns = {"value": np.empty(len(load)), "status": np.empty(len(load), np.uint32)}
         evaluate(load, [(test, tested)])
-        squared[tested["value"] > limit] = other.name in _SQUARED
+        squared[tested["value"] > limit] = other.squared
     columns["parameter"] /= np.where(squared, factors**2, factors)
 
 
