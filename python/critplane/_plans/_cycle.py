@@ -1,5 +1,6 @@
 """Running the kernel on one closed cycle."""
 
+import copy
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -18,7 +19,7 @@ from critplane._plans._plan import (
     Layout,
     Tables,
 )
-from critplane.criteria import Formula
+from critplane.criteria import Criterion, Formula
 from critplane.loads import Floats, Load
 
 Task = tuple[Formula, Columns]
@@ -102,6 +103,31 @@ class CyclePlan(FatiguePlan):
             for name, column in columns.items():
                 column[chosen] = others[name][chosen]
         return extents if measured else {}
+
+    def _rerun(
+        self,
+        zone: int,
+        label: str,
+        load: Load | None,
+        rows: NDArray[np.intp],
+        *,
+        criterion: Criterion | None = None,
+        supported: bool = True,
+        **changes: Any,
+    ) -> Floats:
+        """Nearly every chunk asks for this, so it checks no argument again and stores no plane."""
+        assert load is not None
+        assert criterion is None
+        plan = copy.copy(self)
+        plan.load, plan.normals, plan.options = load, self.normals_of(rows), self.options | changes
+        plan.support = {name: array[rows] for name, array in self.support.items() if supported}
+        layout = self.layouts[label]
+        columns: Columns = {
+            name: np.empty(len(rows), layout[name][0])
+            for name in layout.keys() & {"value", "parameter", "status", "notch"}
+        }
+        plan._supported(zone, {label: columns})
+        return columns["value"]
 
     def local_load(self, row: int, label: str) -> tuple[Load, tuple[float, float] | None]:
         """The cycle that the kernel sees at one node, and the moduli that give its strain."""

@@ -112,6 +112,17 @@ def test_a_static_stress_that_captures_the_fracture_plane(kind, sampled):
     assert flagged(result, S.CAPTURED_PLANE) == [False, True, True, False]
 
 
+@pytest.mark.parametrize("kind", ["endurance", "life"])
+@pytest.mark.parametrize("sampled", [False, True])
+def test_a_pressure_does_not_hide_a_captured_plane(kind, sampled):
+    """A bore with a hoop stress, and a pressed shaft with a torque; then compression alone."""
+    means = [330 * YY - 350 * ZZ, 330 * np.eye(6)[4] - 20 * XX, -250 * XX, -350 * XX + 30 * XY]
+    parts = rotated(np.array([[mean, 300 * XX, 0 * XX] for mean in means]), rotation(1))
+    load = cp.History(samples(parts, 8)) if sampled else cp.Harmonic(*parts.transpose(1, 0, 2))
+    for result in getattr(cp, kind)(load, STEEL, FRACTURE).values():
+        assert flagged(result, S.CAPTURED_PLANE) == [True, True, False, False]
+
+
 def test_a_hoop_stress_that_barely_moves_ties_at_every_instant():
     """Without it, the utilization is 450/410."""
     load = cp.Harmonic(460 * YY, 450 * XX + YY)

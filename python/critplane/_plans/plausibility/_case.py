@@ -20,6 +20,7 @@ class Case(NamedTuple):
     material: Material
     options: Mapping[str, Any]
     load: Load
+    allowable: float
 
     @property
     def events(self) -> tuple[Event, ...]:

@@ -1,6 +1,6 @@
 """The checks that flag nodes. The kernel raises those that arise within a formula or a search."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
@@ -18,6 +18,7 @@ from critplane._plans.plausibility._paths import (
     axial_mean,
     deviations,
     has_mean,
+    normal_mean,
     span_of_events,
 )
 from critplane._status import Status
@@ -52,7 +53,7 @@ def flag_nodes(nodes: Nodes) -> None:
         columns[name][...] = 0
     with np.errstate(all="ignore"):
         for flag, check in _CHECKS.items():
-            if (rows := check(nodes)) is not None:
+            if (rows := check(nodes)) is not None and len(rows := _numbers(rows)):
                 columns["status"][rows] |= np.uint32(flag)
         if (rows := _above(nodes, nodes.case.material.yield_strength)) is not None:
             columns["yields"][rows] = 1
@@ -60,9 +61,13 @@ def flag_nodes(nodes: Nodes) -> None:
             _estimate_possible(nodes)
 
 
+def _numbers(rows: NDArray[Any]) -> NDArray[np.intp]:
+    return np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
+
+
 def _estimate_possible(nodes: Nodes) -> None:
     case, possible = nodes.case, nodes.columns["possible"]
-    flagged = np.flatnonzero(nodes.columns["status"])
+    flagged = np.flatnonzero(nodes.columns["status"] != 0)
     status = nodes.columns["status"][flagged]
     if len(rows := flagged[status & case.criterion._support.blind_spots.value != 0]):
         possible[rows] = _severity_of(case, nodes.extents["amplitude"][rows])
@@ -110,14 +115,22 @@ def _captured_plane(nodes: Nodes) -> Rows:
     case = nodes.case
     if Status.CAPTURED_PLANE not in case.criterion._support.blind_spots:
         return None
-    stress = _equivalent_stress(case, nodes.columns["value"])
     # Without a mean, the equivalent stress is seldom over 1.1 times the von Mises amplitude.
-    most = 1.1 * max(1, _strength_ratio(case) / np.sqrt(3)) * nodes.extents["amplitude"]
-    rows = np.flatnonzero((stress < 0.8 * most) & (nodes.extents["hydrostatic_mean"] >= -1e-3))
-    if not len(rows):
+    most = float(1.1 * max(1, _strength_ratio(case) / np.sqrt(3)))
+    stress = _equivalent_stress(case, nodes.columns["value"])
+    rows = np.flatnonzero(stress < 0.8 * most * nodes.extents["amplitude"])
+    # Compression may well lower it, but not by half, where the fracture plane is steadily pulled.
+    hydrostatic = nodes.extents["hydrostatic_mean"][rows]
+    share = np.clip(0.8 + 1.5 * hydrostatic, 0.5, 0.8)
+    doubted = stress[rows] < share * most * nodes.extents["amplitude"][rows]
+    if (pressed := doubted & (hydrostatic < -1e-3)).any():
+        some = rows[pressed]
+        pull = normal_mean(case.load[some], nodes.columns["fracture_normal"][some])
+        doubted[pressed] = pull > 0.25 * nodes.extents["amplitude"][some]
+    if not len(rows := rows[doubted]):
         return None
     without = _equivalent_stress(case, nodes.rerun(alternating(case.load[rows]), rows))
-    return rows[stress[rows] < 0.8 * without]
+    return rows[stress[rows] < share[doubted] * without]
 
 
 def _strength_ratio(case: Case) -> float:
@@ -191,8 +204,10 @@ def _off_section(nodes: Nodes) -> Rows:
 
 @_check(Status.IMPLAUSIBLE_STRAIN)
 def _no_total_strain(nodes: Nodes) -> Rows:
+    if not (loads := _with_own_strain(nodes.case)):
+        return None
     rows = np.zeros(len(nodes.case.load), bool)
-    for load in _with_own_strain(nodes.case):
+    for load in loads:
         strain = History(load.strain)._largest_components().max(axis=1)
         elastic = load._largest_components().max(axis=1) / (
             nodes.case.material.youngs_modulus or np.inf
@@ -205,10 +220,12 @@ def _no_total_strain(nodes: Nodes) -> Rows:
 @_check(Status.STRAIN_MISMATCH)
 def _strain_without_stress(nodes: Nodes) -> Rows:
     """Plasticity changes no volume and only adds to the shear. Heat changes the volume."""
+    if not (loads := _with_own_strain(nodes.case)):
+        return None
     material, rows = nodes.case.material, np.zeros(len(nodes.case.load), bool)
     ratio = 0.3 if material.poisson_ratio is None else material.poisson_ratio
     modulus = material.youngs_modulus or 2 * (1 + ratio) * (material.shear_modulus or np.nan)
-    for load in _with_own_strain(nodes.case):
+    for load in loads:
         pressure, shear = deviations(load.stress)
         swelling, distortion = deviations(load.strain, load._shear_strain_factor)
         extra = np.ptp(swelling - (1 - 2 * ratio) / modulus * pressure, axis=1) / 2
@@ -219,15 +236,14 @@ def _strain_without_stress(nodes: Nodes) -> Rows:
     return rows & (nodes.columns["status"] & other.value == 0) if rows.any() else None
 
 
-def _with_own_strain(case: Case) -> Iterator[History]:
-    for event in case.events if case.criterion._uses_strain else ():
-        if brings_strain(event.load):
-            yield event.load
+def _with_own_strain(case: Case) -> list[History]:
+    events = case.events if case.criterion._uses_strain else ()
+    return [event.load for event in events if brings_strain(event.load)]
 
 
 @_check(Status.BETWEEN_EVENTS)
 def _between_events(nodes: Nodes) -> Rows:
-    if len(events := nodes.case.events) < 2:
+    if nodes.case.kind != "damage" or len(events := nodes.case.events) < 2:
         return None
     cycle, excess = span_of_events([event.load for event in events])
     if not len(rows := np.flatnonzero(excess > 1.1)):
@@ -243,8 +259,9 @@ def _between_events(nodes: Nodes) -> Rows:
 @_check(Status.UNRELIABLE_SIGN)
 def _hidden_damage(nodes: Nodes) -> Rows:
     """The kernel has flagged them. How much they may hide is told by the stress on a plane."""
-    rows = np.flatnonzero(nodes.columns["status"] & np.uint32(Status.UNRELIABLE_SIGN))
-    if nodes.case.kind == "damage" and len(rows):
+    if nodes.case.kind != "damage":
+        return None
+    if len(rows := np.flatnonzero(nodes.columns["status"] & np.uint32(Status.UNRELIABLE_SIGN))):
         on_planes = NormalStress(**asdict(nodes.case.criterion))
         _may_reach(nodes, rows, nodes.rerun(None, rows, criterion=on_planes, screen=1.0))
     return None
@@ -252,7 +269,7 @@ def _hidden_damage(nodes: Nodes) -> Rows:
 
 def _may_reach(nodes: Nodes, rows: NDArray[np.intp], damage: Floats) -> None:
     possible = nodes.columns["possible"]
-    possible[rows] = np.fmax(possible[rows], damage / nodes.case.options.get("allowable", 1))
+    possible[rows] = np.fmax(possible[rows], damage / nodes.case.allowable)
 
 
 def _axial_strength(material: Material, cycles: Floats) -> Floats:

@@ -47,6 +47,15 @@ def axial_mean(events: Sequence[Event]) -> tuple[Floats, Floats]:
     return np.max([mean[:, :3].sum(axis=1) for mean in means], axis=0), np.max(sizes, axis=0)
 
 
+def normal_mean(load: Load, normals: Floats) -> Floats:
+    """The mean normal stress on a plane of each node."""
+    weights = normals[:, [0, 1, 2, 0, 1, 0]] * normals[:, [0, 1, 2, 1, 2, 2]] * _WEIGHTS**2
+    if isinstance(load, Harmonic):
+        return np.asarray(np.einsum("nk,nk->n", load.mean, weights))
+    on_plane = np.einsum("nsk,nk->ns", _steps(load), weights)
+    return np.asarray((on_plane.min(axis=1) + on_plane.max(axis=1)) / 2)
+
+
 def _mean_and_amplitude(load: Load) -> tuple[Floats, Floats]:
     """Each node's mean tensor, and the largest amplitude among its components."""
     if isinstance(load, Harmonic):
