@@ -105,11 +105,15 @@ class Assessor {
   }
 
   void assess_planes(const Task& task, const Criterion& criterion, const Problem& problem) {
-    const LifeSearch::Work work{problem, criterion, task.criterion.rule,
-                                finder_, trials_,   std::span(planes_).first(block_.size())};
+    // The flag of a near tie is about a plane, and is not wanted without it.
+    const auto effort =
+        task.columns.normal == nullptr ? Scope::Effort::plane_only : Scope::Effort::whole;
+    const LifeSearch::Work work{problem, criterion,      task.criterion.rule,
+                                finder_, trials_,        std::span(planes_).first(block_.size()),
+                                effort,  &task.criterion};
     const std::vector<Doubles>* roots = nullptr;
     if (criterion.dependence() == Dependence::none) {
-      finder_.find(problem, work.rule, work.planes);
+      finder_.find(problem, work.rule, work.planes, {effort, {}});
     } else if (criterion.dependence() == Dependence::iterated) {
       life_.iterate(work);
     } else {
@@ -208,6 +212,8 @@ class Assessor {
       }
       if (task.criterion.rule != PlaneRule::none && planes_[first + lane].near_tie)
         flags |= status::near_tie;
+      if (task.criterion.rule != PlaneRule::none && !planes_[first + lane].proved)
+        flags |= status::unproved_search;
       task.columns.status[node.row] = flags;
       if (std::isnan(lane_of(rated.value, lane))) {
         write_failure(task.columns, node.row, status::not_converged);

@@ -15,6 +15,7 @@ struct CriticalPlane {
   Vector fracture_normal;  // under the fracture rules
   Vector toward;           // and the direction in which the normal is turned from that
   bool near_tie = false;   // a nearly tied plane is more damaging
+  bool proved = true;      // that the search missed no plane by more than the tolerance
 };
 
 class PlaneFinder {

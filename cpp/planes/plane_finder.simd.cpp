@@ -4,7 +4,7 @@
 
 #include "planes/cone_search.hpp"
 #include "planes/confined_search.hpp"
-#include "planes/mohr_search.hpp"
+#include "planes/free_search.hpp"
 #include "planes/principal_frames.hpp"
 #include "planes/sorted_candidates.hpp"
 #include "planes/tied_ridges.hpp"
@@ -41,7 +41,7 @@ class PlaneFinder::Searches {
 
   void forget_block() {
     for (auto& [key, kept] : kept_) kept.current = false;
-    mohr_.forget_block();
+    free_search_.forget_block();
   }
 
   void find(const Problem& problem, PlaneRule rule, std::span<CriticalPlane> planes,
@@ -57,15 +57,13 @@ class PlaneFinder::Searches {
       if (!choice_.grid.empty() && rule < PlaneRule::fracture) move_to_grid(problem, rule);
       return;
     }
-    confined_maxima_.clear();
     for (std::size_t node = 0; node < block.size(); ++node) {
       if (choice_.confines(block[node].row)) {
-        confined_.add_maxima(problem, choice_, node, 0.0, confined_maxima_);
+        take(node, confined_.maximum(problem, choice_, node));
       } else {
         free_.push_back(node);
       }
     }
-    for (const Candidate& found : confined_maxima_) planes[found.node].normal = found.first;
     search_free(problem);
   }
 
@@ -286,34 +284,18 @@ class PlaneFinder::Searches {
   // The most damaging of all planes, for the nodes in free_.
   void search_free(const Problem& problem) {
     if (free_.empty()) return;
-    const Block& block = problem.block();
-    proportional_.clear();
-    general_.clear();
-    for (const std::size_t node : free_) {
-      const bool simple =
-          block[node].stress.shape == Cycle::Shape::proportional && !problem.subject.uses.strain();
-      (simple ? proportional_ : general_).push_back(node);
-    }
+    const std::span found = free_search_.maxima(problem, free_);
+    for (const std::size_t node : free_) take(node, found[node]);
+  }
 
-    const std::span normals = mohr_.maxima(problem, proportional_);
-    for (std::size_t i = 0; i < normals.size(); ++i) planes_[proportional_[i]].normal = normals[i];
-
-    for (const std::size_t node : general_) planes_[node].normal = sphere_.maximum(problem, node);
-    for_each_batch(general_.size(), [&](const auto& item, std::size_t count) {
-      const auto node_of = [&](std::size_t lane) { return general_[item(lane)]; };
-      probe_.bind(problem, node_of);
-      const auto normal = polish(
-          probe_,
-          normalized(gather([&](std::size_t lane) { return planes_[node_of(lane)].normal; })));
-      for (std::size_t lane = 0; lane < count; ++lane) {
-        planes_[node_of(lane)].normal = lane_of(normal, lane);
-      }
-    });
+  void take(std::size_t node, const Maximum& found) {
+    planes_[node].normal = found.normal;
+    planes_[node].proved = found.proved;
   }
 
   const PlaneChoice& choice_;
   SphereSearch sphere_;
-  MohrSearch mohr_;
+  FreeSearch free_search_;
   ConeSearch cone_;
   ConfinedSearch confined_;
   PrincipalFrames frames_;
@@ -327,7 +309,7 @@ class PlaneFinder::Searches {
   SortedCandidates sorted_;
   std::vector<Sides> sides_;
   std::vector<double> best_, nearly_best_;
-  std::vector<std::size_t> faint_, free_, nearly_free_, proportional_, general_;
+  std::vector<std::size_t> faint_, free_, nearly_free_;
 };
 
 PlaneFinder::PlaneFinder(const PlaneChoice& choice)

@@ -130,7 +130,7 @@ def _captured_plane(nodes: Nodes) -> Rows:
     if not len(rows := rows[doubted]):
         return None
     without = _equivalent_stress(case, nodes.rerun(alternating(case.load[rows]), rows))
-    return rows[stress[rows] < share[doubted] * without]
+    return np.asarray(rows[stress[rows] < share[doubted] * without])
 
 
 def _strength_ratio(case: Case) -> float:
