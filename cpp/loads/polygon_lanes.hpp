@@ -110,7 +110,7 @@ class PolygonLanes {
   Batch shear_amplitude(const Weights& along_u, const Weights& along_v, Measure measure) {
     const auto path = trace(along_u, along_v);
     measure_ = measure;
-    if (frozen_) return scale_ * half_diagonal<Batch>(path[2] - path[0], path[3] - path[1]);
+    if (frozen_) return scale_ * measures_.of_supports(path, measure);
     const bool any_reach = !counts_minor_axis(measure) && xsimd::any(symmetric_);
     amplitude_ = any_reach ? ShearMeasures<Batch>::reach(path) : Batch(0);
     if (!by_reach(measure)) {
@@ -149,7 +149,8 @@ class PolygonLanes {
     if (measure_ == Measure::circle || by_reach(measure_)) {
       ShearMeasures<Batch>::touching(std::span(path_).first(size_), circle_centre(), amplitude_,
                                      focus_);
-    } else if (gap_ == 0.0 && ShearMeasures<Batch>::finds_supports(measure_, whole_size())) {
+    } else if (gap_ == 0.0 && measures_.find_supports(std::span(path_).first(whole_size()),
+                                                      measure_, amplitude_)) {
       freeze_supports();
     }
   }
@@ -176,10 +177,13 @@ class PolygonLanes {
   using Bools = Batch::batch_bool_type;
   using Path = std::span<const PointLanes<Batch>>;
 
+  static constexpr std::size_t most_supports = ShearMeasures<Batch>::most_supports;
+
   static Batch lanes(double value) { return Batch(static_cast<Batch::value_type>(value)); }
 
   void start(const Cycle* cycle, const Batch& radius) {
     cycle_ = cycle;
+    measures_.set_alike(cycle != nullptr);
     is_flat_ = false;
     scale_ = max(radius, lanes(1e-30));
     shrink_ = Batch(1) / scale_;
@@ -208,13 +212,13 @@ class PolygonLanes {
     return std::span(path_).first(2 * size_);
   }
 
-  // Gives each lane the four steps that its own rectangle touches.
+  // Gives each lane the steps that bear its own amplitude.
   void freeze_supports() {
     const auto pick = [&](const auto& points, auto& out) {
       for (std::size_t side = 0; side < out.size(); ++side) {
         for (std::size_t k = 0; k < out[side].size(); ++k) {
           out[side][k] = fill_lanes<Batch>([&](std::size_t lane) {
-            const std::size_t i = measures_.supports(lane)[side];
+            const std::size_t i = measures_.support(lane, side);
             return i < size_ ? lane_of(points[i][k], 0) : -lane_of(points[i - size_][k], 0);
           });
         }
@@ -230,7 +234,7 @@ class PolygonLanes {
 
   void resize(std::size_t size) {
     size_ = size;
-    if (path_.size() < whole_size() + 4) path_.resize(whole_size() + 4);
+    path_.resize(std::max({path_.size(), whole_size(), most_supports}));
     if (is_flat_ && flat_.size() < size) flat_.resize(size);
     if (!is_flat_ && steps_.size() < size) steps_.resize(size);
   }
@@ -257,7 +261,7 @@ class PolygonLanes {
   Path trace(const Weights& along_u, const Weights& along_v) {
     if (size_ == 0) take_all();
     const Weights u = shrink_ * along_u, v = shrink_ * along_v;
-    const std::span path = std::span(path_).first(frozen_          ? 4
+    const std::span path = std::span(path_).first(frozen_          ? most_supports
                                                   : focus_.empty() ? size_
                                                                    : focus_.size());
     const auto fill = [&](const auto* points, const auto& shear_of) {
@@ -285,8 +289,8 @@ class PolygonLanes {
   Batch amplitude_;  // the last, over the cycle's radius
   Bools symmetric_;
   std::array<SplitOf<Batch>, 2> axes_;
-  std::array<SplitOf<Batch>, 4> supports_;
-  std::array<PointLanes<Batch>, 4> flat_supports_;
+  std::array<SplitOf<Batch>, most_supports> supports_;
+  std::array<PointLanes<Batch>, most_supports> flat_supports_;
   ShearMeasures<Batch> measures_;
   const Cycle* cycle_ = nullptr;
   std::size_t size_ = 0;  // the points in use; zero until the first are wanted

@@ -3,7 +3,8 @@
 
 #include "loads/cycle.hpp"
 #include "numeric/parallel.hpp"
-#include "paths/ellipse_lanes.hpp"
+#include "paths/ellipse_supports.hpp"
+#include "paths/outer_ellipse.hpp"
 #include "paths/width_lanes.hpp"
 
 namespace critplane::CRITPLANE_ISA {
@@ -14,16 +15,23 @@ class ShearMeasures {
   using Path = std::span<const PointLanes<Batch>>;
   using Bools = Batch::batch_bool_type;
 
+  static constexpr std::size_t most_supports = EllipseSupports::count;
+
   // The `gap`, or zero where the exact amplitude of so many points costs no more.
   static double useful_gap(Measure measure, std::size_t points, double gap) {
     if (gap < 2e-5) return 0.0;
     if (measure == Measure::ellipse) return gap;
-    if (measure == Measure::circle) return gap > (points > few_points ? 6e-5 : 1e-3) ? gap : 0.0;
+    // Stopping a circle early saves little on few points, and its error keeps more cells.
+    const double least = points > few_points ? 6e-5 : points > 24 ? 0.005 : 1.0;
+    if (measure == Measure::circle) return gap > least ? gap : 0.0;
     const std::size_t steps = steps_for(measure, gap);
     const bool by_pairs =
         measure == Measure::chord && points <= std::min(3 * steps + 8, few_points);
     return by_pairs || steps > Rectangles::most_steps ? 0.0 : gap;
   }
+
+  // Whether all lanes hold one cycle, and so may depend on each other.
+  void set_alike(bool alike) { alike_ = alike; }
 
   // Within half the gap, for paths within the unit circle. A lane's points from its `count` on
   // repeat its last. With no gap, no lane's result depends on another's.
@@ -53,15 +61,26 @@ class ShearMeasures {
     return sqrt(most);
   }
 
-  // Whether `amplitude` with no gap leaves `supports`, for paths of so many points.
-  static bool finds_supports(Measure measure, std::size_t points) {
-    return measure == Measure::hull || (measure == Measure::chord && points > few_points);
+  // After `amplitude` with no gap, in double precision: picks the few points that bear it in each
+  // lane. False if there are none to stand for the path.
+  bool find_supports(Path path, Measure measure, const Batch& amplitude) {
+    if constexpr (std::is_same_v<Value, double>) {
+      if (measure == Measure::ellipse) return find_heaviest(path, amplitude);
+    }
+    return measure == Measure::hull || (measure == Measure::chord && path.size() > few_points);
   }
 
-  // The points that the left, bottom, right and top of a lane's last rectangle touch. A chord is a
-  // rectangle with no height.
-  [[nodiscard]] const std::array<std::size_t, 4>& supports(std::size_t lane) const {
-    return supports_[lane];
+  [[nodiscard]] std::size_t support(std::size_t lane, std::size_t place) const {
+    return supports_[lane][place];
+  }
+
+  // The amplitude on a plane next to that of `find_supports`, from the supports on it.
+  [[nodiscard]] Batch of_supports(Path points, Measure measure) const {
+    if constexpr (std::is_same_v<Value, double>) {
+      if (measure == Measure::ellipse) return bearing_.moved(points);
+    }
+    // A chord is a rectangle with no height.
+    return half_diagonal<Batch>(points[2] - points[0], points[3] - points[1]);
   }
 
   // Of the circle last found.
@@ -124,7 +143,8 @@ class ShearMeasures {
         buffer_[i] = {lane_of(path[i][0], lane), lane_of(path[i][1], lane)};
       if (measure == Measure::hull) {
         const Rectangle found = largest_rectangle(buffer_);
-        supports_[lane] = found.touching;
+        supports_[lane] = {};
+        std::ranges::copy(found.touching, supports_[lane].begin());
         values[lane] = found.half_diagonal;
       } else {
         const Chord<2> found = longest_chord<2>(buffer_);
@@ -133,6 +153,33 @@ class ShearMeasures {
       }
     }
     return fill_lanes<Batch>([&](std::size_t lane) { return values[lane]; });
+  }
+
+  bool find_heaviest(Path path, const Batch& amplitude)
+    requires std::is_same_v<Value, double>
+  {
+    // Each point sinks to its place in a list by falling weight. Spare places weigh nothing.
+    EllipseSupports::Weights weights{}, places{};
+    for (std::size_t i = 0; i < precise_.size(); ++i) {
+      Batch weight = precise_.weight(i), place(static_cast<double>(precise_.index(i)));
+      for (std::size_t k = 0; k < most_supports; ++k) {
+        const Bools heavier = weight > weights[k];
+        const Batch lighter = min(weight, weights[k]),
+                    its_place = select(heavier, places[k], place);
+        weights[k] = max(weight, weights[k]);
+        places[k] = select(heavier, place, places[k]);
+        weight = lighter;
+        place = its_place;
+      }
+    }
+    std::array<PointLanes<Batch>, most_supports> points;
+    for (std::size_t k = 0; k < most_supports; ++k) {
+      points[k] = gather([&](std::size_t lane) {
+        supports_[lane][k] = static_cast<std::size_t>(lane_of(places[k], lane));
+        return lane_of(path[supports_[lane][k]], lane);
+      });
+    }
+    return bearing_.start(points, weights, amplitude);
   }
 
   // Keeps the values that are `good`, and measures the other lanes' paths.
@@ -147,13 +194,13 @@ class ShearMeasures {
 
   Batch ellipse(Path path, const Batch& count, double gap) {
     if constexpr (std::is_same_v<Value, double>) {
-      const auto [lower, upper] = precise_.amplitude(path, count, gap, 1e-9);
+      const auto [lower, upper] = precise_.amplitude(path, count, gap, 1e-9, alike_);
       return mend(path, upper - 0.5 * gap, upper - lower <= gap + 1e-7 * lower,
                   ellipse_amplitude<2>);
     } else {
       if (gap > 0.0) {
         const auto wanted = static_cast<float>(gap);
-        const auto [lower, upper] = quick_.amplitude(path, count, 0.99F * wanted, 0.0F);
+        const auto [lower, upper] = quick_.amplitude(path, count, 0.99F * wanted, 0.0F, alike_);
         if (xsimd::all(upper - lower <= wanted)) return 0.5F * (lower + upper);
       }
       std::array<double, Batch::size> values{};
@@ -166,7 +213,7 @@ class ShearMeasures {
         for (std::size_t i = 0; i < path.size(); ++i) {
           wide_[i] = {widen(path[i][0]), widen(path[i][1])};
         }
-        const auto [lower, upper] = precise_.amplitude(wide_, widen(count), gap, 1e-7);
+        const auto [lower, upper] = precise_.amplitude(wide_, widen(count), gap, 1e-7, alike_);
         select(upper - lower <= gap + 2e-7 * lower, 0.5 * (lower + upper), Doubles(not_a_number))
             .store_unaligned(&values[first]);
       }
@@ -176,12 +223,14 @@ class ShearMeasures {
   }
 
   PointLanes<Batch> centre_;
-  std::array<std::array<std::size_t, 4>, Batch::size> supports_{};
+  std::array<std::array<std::size_t, most_supports>, Batch::size> supports_{};
+  EllipseSupports bearing_;
   Rectangles rectangles_;
-  EllipseLanes<Floats> quick_;
-  EllipseLanes<Doubles> precise_;
+  OuterEllipse<Floats> quick_;
+  OuterEllipse<Doubles> precise_;
   std::vector<PointLanes<Doubles>> wide_;
   std::vector<Point<2>> buffer_;
+  bool alike_ = false;
 };
 
 }  // namespace critplane::CRITPLANE_ISA

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "paths/circle_lanes.hpp"
+#include "paths/ldl_lanes.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
@@ -26,9 +27,18 @@ class EllipseLanes {
     for (int iteration = 0; iteration < most_iterations && xsimd::any(active); ++iteration) {
       if (iteration > 0) step(upper - lower);
       advance();
+      if constexpr (std::is_same_v<Value, double>) {
+        for (Row& row : rows_) row.last_weight = select(active, row.weight, row.last_weight);
+      }
       const Batch before = upper - lower, low = lower_bound(), high = upper_bound();
       lower = select(active & (low > lower), low, lower);
-      upper = select(active & (high < upper), high, upper);
+      const auto tighter = active & (high < upper);
+      upper = select(tighter, high, upper);
+      const Batch per_level = Batch(1) / level_;
+      best_ = choose(tighter,
+                     Conic{per_level * shape_.xx, Value(2) * per_level * shape_.xy,
+                           per_level * shape_.yy, centre_[0], centre_[1]},
+                     best_);
       // Rounding has the upper hand once a narrow gap stops closing.
       const auto stalled = (upper - lower > Value(0.9) * before) & (before < narrow);
       stalls = select(stalled, stalls + Value(1), Batch(0));
@@ -36,6 +46,16 @@ class EllipseLanes {
     }
     return {size * lower, size * upper};
   }
+
+  // The square of the factor by which the ellipse of the last upper bound must grow to reach a
+  // point. NaN if the path was too thin to need one.
+  [[nodiscard]] CRITPLANE_INLINE Batch level(const PointLanes<Batch>& point) const {
+    const Batch x = dot(point - end_, to_x_) - best_[3], y = dot(point - end_, to_y_) - best_[4];
+    return (best_[0] * x + best_[1] * y) * x + best_[2] * y * y;
+  }
+
+  // In double precision: how much of the last ellipse a point bears.
+  [[nodiscard]] const Batch& weight(std::size_t point) const { return rows_[point].last_weight; }
 
  private:
   static constexpr int most_iterations = 40;
@@ -45,6 +65,9 @@ class EllipseLanes {
 
   // Coefficients of x², xy, y², x, y and 1, or sums of those over the points.
   using Terms = Components<Batch, 6>;
+
+  // Coefficients of x², xy and y² about a centre, and that centre.
+  using Conic = Components<Batch, 5>;
 
   struct Symmetric {
     Batch xx, xy, yy;
@@ -61,6 +84,7 @@ class EllipseLanes {
     Batch slack, weight, inverse_slack;
     Batch live;  // zero for padding
     Batch target, slack_step, weight_step;
+    Batch last_weight;  // when its lane stopped
 
     [[nodiscard]] Batch value(const Terms& c) const {
       return (c[0] * x + c[1] * y + c[3]) * x + ((c[2] * y + c[4]) * y + c[5]);
@@ -94,6 +118,11 @@ class EllipseLanes {
     const Batch size = Value(0.5) * (length - behind), width = Value(0.5) * (high - low);
     thinness_ = width / size;
     const Batch per_x = Batch(1) / size, per_y = Batch(1) / max(width, epsilon * size);
+    end_ = end;
+    to_x_ = per_x * axis;
+    to_y_ = {-per_y * axis[1], per_y * axis[0]};
+    centre_ = {(behind + size) * per_x, (low + width) * per_y};
+    best_.fill(Batch(std::numeric_limits<Value>::quiet_NaN()));
     Batch level(0), index(0);
     for (Row& row : rows_) {
       row.x = (row.x - (behind + size)) * per_x;
@@ -105,7 +134,7 @@ class EllipseLanes {
       row.slack = Value(1.5) * level - (row.x * row.x + row.y * row.y);
       row.live = select(index < count, Batch(1), Batch(0));
       row.weight = row.live * per_point_;
-      row.slack_step = row.weight_step = Batch(0);
+      row.slack_step = row.weight_step = row.last_weight = Batch(0);
       index += Value(1);
     }
     shape_ = {Batch(1), Batch(0), Batch(1)};
@@ -130,6 +159,7 @@ class EllipseLanes {
       complementarity += row.slack * row.weight;
       level = max(level, (m.xx * row.x + (m.xy + m.xy) * row.y) * row.x + m.yy * row.y * row.y);
     }
+    centre_ = centre_ + shift_;
     moments_ = moments;
     level_ = level;
     complementarity_ = complementarity;
@@ -182,28 +212,10 @@ class EllipseLanes {
     a[3][3] += half * inverse.xx;
     a[4][3] += half * inverse.xy;
     a[4][4] += half * inverse.yy;
-
-    for (std::size_t i = 0; i < 6; ++i) {
-      Terms row = a[i];
-      const Batch least = 4 * epsilon * row[i];
-      for (std::size_t j = 0; j <= i; ++j) {
-        for (std::size_t k = 0; k < j; ++k) row[j] -= row[k] * a[j][k];
-        if (j < i) a[i][j] = row[j] * a[j][j];
-      }
-      a[i][i] = select(row[i] > least, Batch(1) / row[i], Batch(0));
-    }
+    factorise_ldl(a, Batch(4 * epsilon));
   }
 
-  [[nodiscard]] Terms solve(Terms x) const {
-    for (std::size_t i = 0; i < 6; ++i) {
-      for (std::size_t k = 0; k < i; ++k) x[i] -= factors_[i][k] * x[k];
-    }
-    for (std::size_t i = 6; i-- > 0;) {
-      x[i] *= factors_[i][i];
-      for (std::size_t k = i + 1; k < 6; ++k) x[i] -= factors_[k][i] * x[k];
-    }
-    return x;
-  }
+  [[nodiscard]] Terms solve(const Terms& right) const { return solve_ldl(factors_, right); }
 
   // One step of Mehrotra's predictor and corrector.
   void step(const Batch& gap) {
@@ -262,7 +274,9 @@ class EllipseLanes {
   std::vector<Row> rows_;
   Batch thinness_, per_point_;
   Symmetric shape_;
-  PointLanes<Batch> shift_;
+  PointLanes<Batch> shift_, centre_;
+  PointLanes<Batch> end_, to_x_, to_y_;  // the map into the square
+  Conic best_;
   Batch length_, level_, complementarity_;
   Terms moments_;
   std::array<Terms, 6> factors_{};  // with the inverse pivots on the diagonal

@@ -33,7 +33,7 @@ Batch half_diagonal(const PointLanes<Batch>& width, const PointLanes<Batch>& hei
 // The bounding rectangles of a path, at even steps of a quarter turn.
 class Rectangles {
  public:
-  static constexpr std::size_t most_steps = 100;
+  static constexpr std::size_t most_steps = 200;
 
   // The best of so many steps falls short of the best of all rectangles by at most this share,
   // in its longer side and in its diagonal: either is at least its top value times the cosine of
@@ -46,26 +46,43 @@ class Rectangles {
   // Half the longest diagonal, or half the longest side.
   template <class Batch>
   Batch largest(std::span<const PointLanes<Batch>> path, std::size_t steps, bool diagonal) {
-    const std::size_t group = steps > 10 ? 5 : 1, groups = (steps + group - 1) / group;
-    const std::vector<float>& slope = slopes(groups * group);
-    std::array<Batch, most_steps / 5 + 1> middles;
+    // A few wide arcs are split in three, over and over. By the same bound, only an arc whose
+    // middle is high can hold the top.
+    std::size_t width = 1;
+    while (steps > widest_arcs * width) width *= 3;
+    const std::size_t arcs = (steps + width - 1) / width;
+    const std::vector<float>& slope = slopes(arcs * width);
+    std::array<Batch, most_slopes> values;
+    std::array<std::array<std::size_t, most_slopes>, 2> lists;
+    std::size_t *middles = lists[0].data(), *next = lists[1].data(), count = arcs;
     Batch best(0);
-    for (std::size_t i = 0; i < groups; ++i) {
-      middles[i] = squared<Batch>(path, slope[i * group + group / 2], diagonal);
-      best = max(best, middles[i]);
-    }
-    // By the same bound, only a group whose middle is high can hold the top.
-    const double reach = pi / 4 / static_cast<double>(groups);
-    const Batch least = static_cast<Batch::value_type>(0.99999 - reach * reach) * best;
-    for (std::size_t i = 0; group > 1 && i < groups; ++i) {
-      if (xsimd::none(middles[i] >= least)) continue;
-      for (const std::size_t k : {0, 1, 3, 4})
-        best = max(best, squared<Batch>(path, slope[i * group + k], diagonal));
+    const auto measure = [&](std::size_t at) {
+      values[at] = squared<Batch>(path, slope[at], diagonal);
+      best = max(best, values[at]);
+    };
+    for (std::size_t i = 0; i < arcs; ++i) measure(middles[i] = i * width + width / 2);
+    for (double reach = pi / 4 / static_cast<double>(arcs); width > 1; reach /= 3.0) {
+      const Batch least = static_cast<Batch::value_type>(0.99999 - reach * reach) * best;
+      std::size_t kept = 0;
+      for (const std::size_t at : std::span(middles, count)) {
+        next[kept] = at;
+        kept += xsimd::any(values[at] >= least) ? 1 : 0;
+      }
+      width /= 3;
+      for (std::size_t i = 0; i < kept; ++i) {
+        measure(next[kept + 2 * i] = next[i] - width);
+        measure(next[kept + 2 * i + 1] = next[i] + width);
+      }
+      count = 3 * kept;
+      std::swap(middles, next);
     }
     return Batch(0.5) * sqrt(best);
   }
 
  private:
+  static constexpr std::size_t widest_arcs = 9, most_slopes = 27 * widest_arcs;
+  static_assert(most_steps < most_slopes);
+
   template <class Batch>
   static Batch squared(std::span<const PointLanes<Batch>> path, float turn, bool diagonal) {
     using Value = Batch::value_type;

@@ -102,3 +102,21 @@ def test_neighbours_of_other_lengths_change_no_bit(measure):
     )
     for name, column in second.items():
         assert_array_equal(column, first[name][order], err_msg=name)
+
+
+@pytest.mark.parametrize("measure", ["chord", "hull", "ellipse"])
+@pytest.mark.parametrize(("steps", "channels"), [(20, 2), (20, 4), (300, 2), (150, 4)])
+def test_the_plane_of_largest_shear_is_a_top_of_the_whole_path(measure, steps, channels):
+    """Differences around a plane use only the points that bear its amplitude."""
+    paths = cycles(6, steps, channels, seed=6)
+    result = cp.endurance(cp.History(paths), STEEL, cp.criteria.Matake(measure=measure), tie=1e-4)
+    turn = np.linspace(0, 2 * np.pi, 8, endpoint=False)
+
+    def highest(path, normals):
+        planes = zip(normals, tangents(normals), strict=True)
+        return max(path_measures(matrix(path) @ n @ across.T)[measure] for n, across in planes)
+
+    for path, normal, found in zip(paths, result.normal, result.shear_amplitude, strict=True):
+        around = normal + 5e-4 * np.c_[np.cos(turn), np.sin(turn)] @ tangents(normal[None])[0]
+        assert highest(path, around / np.linalg.norm(around, axis=1)[:, None]) <= found * (1 + 2e-7)
+        assert highest(path, hemisphere(40)) <= found * (1 + 1e-4)
