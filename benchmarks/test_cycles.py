@@ -12,6 +12,7 @@ from fields import as_load, harmonic, sampled, shaft, spread
 import critplane as cp
 import reference
 from cycle_cases import COMPLETE
+from reference.overlay import deviator, matrix, mises, notch_history
 
 pytestmark = pytest.mark.filterwarnings("ignore::critplane.FatigueWarning")
 Findley = cp.criteria.Findley
@@ -24,6 +25,11 @@ WORK = {
     "chord": (Findley(measure="chord"), 2),
     "hull": (Findley(measure="hull"), 2),
     "ellipse": (Findley(measure="ellipse"), 0.5),
+}
+WORK |= {
+    f"{name}_{measure}": (cp.criteria.create(name, measure=measure), WORK[measure][1])
+    for name in ("matake", "papuga")
+    for measure in ("chord", "hull", "ellipse")
 }
 
 
@@ -80,9 +86,47 @@ def test_cycle(timed, steps, field, work):
     timed(cp.History(stress), criterion, target if field == "shaft" else None, error)
 
 
+@pytest.fixture(scope="module")
+def notch_error():
+    """Of the von Mises strain amplitude against small steps in NumPy, at three nodes that yield."""
+    parts = harmonic("shaft", len(shaft()))
+    parts = parts[np.argsort(mises(deviator(matrix(parts[:, 2]))))[[-1, -500, -2000]]]
+    result = assess(as_load("harmonic", parts), cp.criteria.create("von_mises_strain"))
+    phase = 2 * np.pi * np.arange(3 * 512)[:, None] / 512
+    errors = []
+    for (_, cos, sin), found in zip(parts, result.parameter, strict=True):
+        # The loop's size does not depend on its mean.
+        elastic = np.minimum(phase / np.pi, 1) * (cos * np.cos(phase) + sin * np.sin(phase))
+        strain = notch_history(elastic, COMPLETE)[1]
+        half_chords = deviator(matrix(strain[-256:] - strain[-512:-256])) / 2
+        errors.append(abs(found / mises(half_chords).max() - 1))
+    return max(errors)
+
+
+def against_local_history(load, criterion):
+    """The reference's amplitudes of the corrected strain, on the planes found."""
+    result, errors = assess(load, criterion), []
+    for row in range(len(load)):
+        strain = reference.Steps(result.local_history(row)[1])
+        if criterion.name == "von_mises_strain":
+            found, expected = [result.parameter[row]], [3**0.5 * strain.deviator_amplitude()]
+        else:
+            normal = result.normal[row : row + 1]
+            found = [result.shear_strain_amplitude[row], result.normal_strain_amplitude[row]]
+            expected = [2 * strain.shear(normal)[0], strain.normal(normal)[0][0]]
+        # Of the larger, as a plane of pure shear has no normal strain.
+        errors.append(np.abs(np.subtract(found, expected)).max() / max(expected))
+    return max(errors)
+
+
 @pytest.mark.parametrize("name", ["fatemi_socie", "brown_miller", "swt", "von_mises_strain"])
-def test_strain_life_at_90_degrees(timed, name):
-    """With notch="auto". The error is the search's alone."""
+def test_strain_life_at_90_degrees(timed, benchmark, notch_error, name):
+    """With notch="auto". `error` is the search's, and `notch_error` the correction's."""
     criterion, stress = cp.criteria.create(name), harmonic("shaft", len(shaft()))
-    error = against_strict(as_load("harmonic", spread(stress, 1000)), criterion)
+    error = max(
+        against_strict(as_load("harmonic", spread(stress, 1000)), criterion),
+        against_local_history(as_load("harmonic", spread(stress, 12)), criterion),
+    )
     timed(as_load("harmonic", stress), criterion, 3, error)
+    benchmark.extra_info["notch_error"] = notch_error
+    assert notch_error <= 0.005
