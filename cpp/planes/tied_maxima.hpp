@@ -56,7 +56,7 @@ class TiedMaxima {
   // A finely sampled cycle turns one top into a chain of ripples. Tops this near are one chain.
   static constexpr double link = 0.1;
   static constexpr double shortest_ridge = 0.3;
-  static constexpr std::size_t most_summits = 32;
+  static constexpr std::size_t most_summits = 32, most_lower = 2000;
 
   static bool within(const Vector& a, const Vector& b, double angle) {
     return abs(dot(a, b)) > 1.0 - 0.5 * angle * angle;
@@ -74,7 +74,8 @@ class TiedMaxima {
     for (const auto& [normal, value, level] : chords_.find(path, near_width * tie_, most_cones)) {
       next_.push_back({normal, normal, uses.shear ? value : 2.0 * value, level, false});
     }
-    if (next_.empty()) return false;
+    // Of more, not all would be looked at. A search leaves out the ripples first.
+    if (next_.empty() || next_.size() >= most_lower) return false;
     std::ranges::stable_sort(next_, std::greater{}, &Top::value);
     const double best = next_[0].value;
     // Those that equal the largest, and those just below, by which a chain is seen to descend.
@@ -193,7 +194,7 @@ class TiedMaxima {
 
   void choose_lower(std::size_t node, double best, Candidates& out) {
     std::ranges::stable_sort(tops_, std::greater{}, &Top::value);
-    const std::size_t stride = tops_.size() / 2000 + 1;
+    const std::size_t stride = tops_.size() / most_lower + 1;
     for (std::size_t i = 0; i < tops_.size(); i += stride) {
       const Top& top = tops_[i];
       const double fall = 1.0 - top.value / best;
