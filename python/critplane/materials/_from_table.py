@@ -3,14 +3,11 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from critplane._errors import InputError, unknown
 from critplane.materials._fields import CONSTANTS, LIMITS
 from critplane.materials._mapping import CURVES
-
-if TYPE_CHECKING:
-    from critplane.materials._material import Material
 
 # The keys of a table that are options of `estimate`, and of `weld`.
 _OF_ESTIMATE = ("roughness", "treatment", "temperature", "notch_factor", "miner", "strain_life")
@@ -23,10 +20,8 @@ OF_WELD = (
 )
 
 
-def from_table(
-    cls: type["Material"], table: Mapping[str, Any], folder: str | PathLike[str] | None
-) -> "Material":
-    """See `Material.from_mapping`."""
+def from_table(cls: Any, table: Mapping[str, Any], folder: str | PathLike[str] | None) -> Any:
+    """See `Material.from_mapping`. `cls` is that class."""
     changes = {key: value for key, value in table.items() if value is not None}
     name, file, probability = (changes.pop(k, None) for k in ("name", "file", "probability"))
     if name is not None and file is not None:
@@ -56,7 +51,7 @@ def from_table(
     return material if probability is None else material.at_probability(probability)
 
 
-def _derived(cls: type["Material"], table: dict[str, Any]) -> "Material":
+def _derived(cls: Any, table: dict[str, Any]) -> Any:
     """The weld or the estimate that a table asks for, if any. It takes its keys out of it."""
     if "weld" in table:
         weld = table.pop("weld")

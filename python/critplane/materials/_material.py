@@ -188,7 +188,8 @@ class Material:
         Further keys replace fields, `label` the name. A `probability`
         is applied last.
         """
-        return from_table(cls, table, folder)
+        material: Material = from_table(cls, table, folder)
+        return material
 
     def to_mapping(self) -> dict[str, Any]:
         """The given fields as plain data, which `from_mapping` turns back into this material."""
