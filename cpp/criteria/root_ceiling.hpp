@@ -1,5 +1,5 @@
 // The ceiling of r = √(x·y), with x a normal amplitude and y = x + d·mean, in a sum T + r whose
-// other term has a curvature bound. The root itself has none: see docs/search.md.
+// other term has a curvature bound. The root itself has none: see docs/methods/search.md.
 #pragma once
 
 #include "criteria/formula.hpp"

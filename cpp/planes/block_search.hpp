@@ -8,6 +8,7 @@
 #include "numeric/eigen.hpp"
 #include "planes/bound.hpp"
 #include "planes/cells.hpp"
+#include "planes/quadratic.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
@@ -20,10 +21,11 @@ class BlockSearch {
 
   void run(const Problem& problem, std::span<const std::size_t> nodes) {
     nodes_.clear();
+    ellipses_.clear();
     cell_count_ = 0;
     for (std::size_t first = 0; first < nodes.size(); first += Floats::size) {
       const std::span some = nodes.subspan(first, std::min(Floats::size, nodes.size() - first));
-      try_roots(*problem.objective, add(problem, some), first);
+      try_roots(*problem.objective, ellipses_.emplace_back(add(problem, some)), first);
     }
     for (int level = 1; level <= last_level && cell_count_ > 0; ++level) {
       split(*problem.objective, level);
@@ -31,14 +33,16 @@ class BlockSearch {
       keep(level);
     }
     for (const Cell& cell : std::span(cells_).first(cell_count_)) nodes_[cell.node].left = true;
+    for (std::size_t first = 0; first < nodes.size(); first += Floats::size)
+      polish_from(*problem.objective, first);
   }
 
-  // The normal, of any length, of the best plane of the node in this place. None for a node that
+  // The unit normal of the best plane of the node in this place. None for a node that
   // has corners, needs deeper levels, or has values that are not finite.
   [[nodiscard]] std::optional<Vector> maximum(std::size_t place) const {
     const Node& node = nodes_[place];
     if (node.left || !std::isfinite(node.best)) return std::nullopt;
-    return tables_.centre_of(node.best_index, node.best_level);
+    return normalized(node.normal);
   }
 
  private:
@@ -47,17 +51,27 @@ class BlockSearch {
   static constexpr std::size_t at_once = 36;
   static_assert(cells::roots % at_once == 0 && at_once % 4 == 0);
 
+  // With y, z and x for x, y and z.
+  CRITPLANE_INLINE static Ellipse<float> turned(const Ellipse<float>& ellipse) {
+    const auto turn = [](const SplitOf<float>& s) -> SplitOf<float> {
+      constexpr float sine = 0.5F * std::numbers::sqrt3_v<float>;
+      return {-0.5F * s[0] - sine * s[1], sine * s[0] - 0.5F * s[1], s[3], s[4], s[2], s[5]};
+    };
+    return {turn(ellipse.mean), turn(ellipse.cos), turn(ellipse.sin)};
+  }
+
   struct Node {
     Floats top{0.0F}, top_batch{0.0F};  // this level's best value in each lane, and where it is
-    Ellipse<float> ellipse;
+    std::array<Ellipse<float>, 3> ellipses;  // as each face of the cube sees it
     float best = 0.0F, goal = 0.0F, drop = 0.0F;
     std::uint32_t best_index = 0;
     int best_level = 0;
     bool left = false;  // to another search
     Bound bound;
+    Vector normal{};
 
     Node(const Problem& problem, std::size_t node, const Ellipse<float>& own, const Shears& shears)
-        : ellipse(own), bound(problem, node, shears) {}
+        : ellipses{own, turned(own), turned(turned(own))}, bound(problem, node, shears) {}
 
     void aim(int level) {
       const double fall = bound.drop(cells::radius(level));
@@ -160,27 +174,41 @@ class BlockSearch {
     for (std::size_t first = 0; first < cell_count_; first += at_once / each) {
       const std::size_t count = std::min(at_once / each, cell_count_ - first);
       const Cell* parents = &cells_[first];
-      if (level <= cells::Tables::parent_levels) {
-        const Planes<Floats>* planes = tables_.children[level - 1].data();
-        resolve(parents, count * each, [=](std::size_t i) -> const auto& {
-          return planes[parents[i / each].index * each + i % each];
-        });
+      if (level == 1) {
+        resolve_on_first_face<0>(parents, count * each);
+      } else if (level == 2) {
+        resolve_on_first_face<1>(parents, count * each);
       } else {
         for (std::size_t i = 0; i < count; ++i)
           cells::outer_children(parents[i].index, level - 1, &computed_[i * each]);
-        resolve(parents, count * each, [&](std::size_t i) -> const auto& { return computed_[i]; });
+        resolve(count * each, [&](std::size_t i) {
+          return nodes_[parents[i / each].node].ellipses[0].squares(computed_[i]);
+        });
       }
       objective.parameter({resolved_.data(), count * each}, &values_[first * each]);
     }
   }
 
-  // The slow roots of one batch are taken beside the products of the next.
-  template <class PlanesAt>
-  CRITPLANE_INLINE void resolve(const Cell* parents, std::size_t count, const PlanesAt& planes_at) {
+  // The planes of one face stay in the cache, and those of three do not.
+  template <int parent_level>
+  void resolve_on_first_face(const Cell* parents, std::size_t count) {
+    static_assert(parent_level < cells::Tables::parent_levels);
+    constexpr std::uint32_t per_face = cells::roots / 3 * (parent_level == 0 ? 1 : 9);
+    const Planes<Floats>* planes = tables_.children[parent_level].data();
     const Node* nodes = nodes_.data();
-    Squares<Floats> last = nodes[parents[0].node].ellipse.squares(planes_at(0));
+    resolve(count, [=](std::size_t i) CRITPLANE_FLATTEN {
+      const Cell& parent = parents[i / each];
+      return nodes[parent.node].ellipses[parent.index / per_face].squares(
+          planes[parent.index % per_face * each + i % each]);
+    });
+  }
+
+  // The slow roots of one batch are taken beside the products of the next.
+  template <class SquaresAt>
+  CRITPLANE_FLATTEN void resolve(std::size_t count, const SquaresAt& squares_at) {
+    Squares<Floats> last = squares_at(0);
     for (std::size_t i = 1; i < count; ++i) {
-      const Squares<Floats> next = nodes[parents[i / each].node].ellipse.squares(planes_at(i));
+      const Squares<Floats> next = squares_at(i);
       last.finish(resolved_[i - 1]);
       last = next;
     }
@@ -265,6 +293,35 @@ class BlockSearch {
     std::swap(cells_, kept_);
   }
 
+  // The Newton step, for a vector of nodes.
+  CRITPLANE_FLATTEN void polish_from(const Objective& objective, std::size_t first) {
+    const std::span nodes =
+        std::span(nodes_).subspan(first, std::min(Floats::size, nodes_.size() - first));
+    const auto of = [&](std::size_t lane) -> const Node& {
+      return nodes[std::min(lane, nodes.size() - 1)];
+    };
+    for (Node& node : nodes) node.normal = tables_.centre_of(node.best_index, node.best_level);
+    VectorOf<Floats> normal;
+    for (std::size_t k = 0; k < 3; ++k)
+      normal[k] = fill_lanes<Floats>([&](std::size_t lane) { return of(lane).normal[k]; });
+    const Floats unit = 1.0F / fill_lanes<Floats>([&](std::size_t lane) {
+                          return abs(of(lane).best) + of(lane).bound.drop(1.0) + 1e-30;
+                        });
+    const Ellipse<Floats>& ellipse = ellipses_[first / Floats::size];
+    auto probe = [&]<std::size_t N>(const std::array<VectorOf<Floats>, N>& normals, bool = false) {
+      for (std::size_t i = 0; i < N; ++i)
+        ellipse.squares(Planes<Floats>::from(normals[i])).finish(resolved_[i]);
+      std::array<Floats, N> values;
+      objective.parameter({resolved_.data(), N}, values.data());
+      for (Floats& value : values) value *= unit;
+      return values;
+    };
+    normal = polish(probe, normal);
+    for (std::size_t lane = 0; lane < nodes.size(); ++lane) {
+      for (std::size_t k = 0; k < 3; ++k) nodes[lane].normal[k] = lane_of(normal[k], lane);
+    }
+  }
+
   template <class T>
   static void make_room(std::vector<T>& list, std::size_t size) {
     if (list.size() < size) list.resize(size);
@@ -272,6 +329,7 @@ class BlockSearch {
 
   const cells::Tables& tables_ = cells::Tables::get();
   std::vector<Node> nodes_;
+  std::vector<Ellipse<Floats>> ellipses_;  // of the same nodes, in lanes
   std::vector<Cell> cells_, kept_;
   std::size_t cell_count_ = 0;
   std::vector<Floats> values_;

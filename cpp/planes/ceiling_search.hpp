@@ -21,8 +21,7 @@ class CeilingSearch {
       add(tables_.root_planes[i], sqrt(tables_.root_stretch[i]) * radius(),
           select(roots < Indices(cells::roots), roots, Indices(spare)));
     }
-    while (keep() && level_ < cells::deepest_at_corners && kept_.size() <= most_cells)
-      split_cells();
+    while (keep() && level_ < cells::deepest_at_corners) split_cells();
     if (!std::isfinite(best_)) return Maximum::failed();
     return {cells::centre(best_index_, best_level_), is_proved()};
   }
@@ -57,15 +56,15 @@ class CeilingSearch {
 
   static constexpr std::uint32_t spare = ~0U;  // the index in a lane that holds no cell
   static constexpr std::size_t at_once = 16;
-  static constexpr std::size_t most_cells = 200'000;
 
   [[nodiscard]] float radius() const { return static_cast<float>(cells::radius(level_)); }
-  [[nodiscard]] bool is_proved() const { return kept_.empty() && bound_->is_proved(); }
+  [[nodiscard]] bool is_proved() const { return kept_.empty() && proved_; }
 
   void start(const Problem& problem, std::size_t node, const Bound& bound, double best) {
     resolver_.bind_one(problem.subject, node);
     objective_ = problem.objective;
     bound_ = &bound;
+    proved_ = bound.is_proved();
     swings_ = swings(problem, node);
     level_ = 0;
     best_ = static_cast<float>(best);
@@ -156,12 +155,26 @@ class CeilingSearch {
     cells::for_each_set<Floats::size>(
         batches, [&](std::size_t i) { return (!(ceilings_[i] <= goal)).mask(); },
         [&](std::uint32_t i) {
-          const std::uint32_t index = lane_of(indices_[i / Floats::size], i % Floats::size);
-          if (index != spare) kept_.push_back(index);
+          if (at(indices_, i) != spare) kept_.push_back(i);
         });
+    // With no proof to finish, only the most promising cells are worth their cost.
+    if (kept_.size() > (proved_ ? most_cells : most_unproved)) {
+      proved_ = false;
+      std::ranges::nth_element(kept_, kept_.begin() + most_unproved, {}, [&](std::uint32_t i) {
+        return std::isnan(at(ceilings_, i)) ? -infinity : -at(ceilings_, i);
+      });
+      kept_.resize(most_unproved);
+    }
+    for (std::uint32_t& cell : kept_) cell = at(indices_, cell);
     return !kept_.empty();
   }
 
+  template <class Batch>
+  static Batch::value_type at(const std::vector<Batch>& batches, std::uint32_t place) {
+    return lane_of(batches[place / Floats::size], place % Floats::size);
+  }
+
+  static constexpr std::size_t most_cells = 200'000, most_unproved = 1000;
   static constexpr double rounding = 1e-6;  // of single precision
 
   const cells::Tables& tables_ = cells::Tables::get();
@@ -180,6 +193,7 @@ class CeilingSearch {
   int level_ = 0, best_level_ = 0;
   std::uint32_t best_index_ = spare;
   float best_ = 0.0F;
+  bool proved_ = true;
 };
 
 }  // namespace critplane::CRITPLANE_ISA

@@ -20,6 +20,7 @@ struct Swing {
 
   // No operation keeps track of the rest. A formula sets the last three on its result, if it must.
   bool wanders;   // of a mean stress: it rests on other steps from plane to plane
+  bool shared;    // of a shear amplitude: half its slope is the cycle's Shears::amplitude
   bool by_cell;   // no curvature holds for all planes, and the formula gives ceilings
   bool proved;    // false if the bound rests on an allowance
   double corner;  // how far the slope can jump at a top
@@ -33,6 +34,7 @@ struct Swing {
         convexity(0.0),
         clipped(false),
         wanders(false),
+        shared(false),
         by_cell(false),
         proved(true),
         corner(0.0) {}
@@ -194,8 +196,9 @@ CRITPLANE_INLINE PlaneValues<Swing> swings_of(const NodeCycle& node, Measure mea
   return values;
 }
 
-// No less than half the Tresca stress of a cycle's alternating part, and of its mean. That, and not
-// root J2, is how far a component can swing, and it is up to 13 % less.
+// Half the Tresca stress, and not root J2, is how far a component can swing, and it is up to 13 %
+// less. These are no less than that of a harmonic cycle's mean, and the root of the summed squares
+// of those of its cosine and its sine.
 struct Shears {
   double amplitude, mean;
 };
@@ -209,6 +212,7 @@ inline void tighten(PlaneValues<Swing>& values, const Cycle& stress, const Shear
   const double amplitude = min(shears.amplitude, stress.radius),
                mean = min(shears.mean, stress.mean_radius);
   values.shear_amplitude.high = amplitude;
+  values.shear_amplitude.shared = shears.amplitude <= stress.radius;
   set(values.shear_amplitude, amplitude);
   set(values.normal_amplitude, amplitude);
   set(values.normal_mean, mean);

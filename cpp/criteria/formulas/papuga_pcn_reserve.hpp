@@ -33,7 +33,9 @@ struct Formula : papuga_pcn::Formula {
     const auto weight = [this](const PlaneValues<Floats>& on, const Floats& normal) {
       return max(max(shear_weight * on.shear_amplitude, normal), Floats(1e-30F));
     };
-    return ceiling_by(swings, weight, root_of<Floats>);
+    return ceiling_by(swings, weight, [](const Floats& shear, const Floats& normal) {
+      return root_of(shear, normal);
+    });
   }
 
   [[nodiscard]] Doubles top_of(const MohrCircle& circle) const {
