@@ -40,7 +40,8 @@ class SphereSearch {
   Vector maximum(const Problem& problem, std::size_t node) { return search(problem, node).normal; }
 
   // Planes near which lies every maximum that equals the largest, and other planes near which lies
-  // every lower one within `band`, relative, that is no ripple. Both are empty on failure.
+  // every lower one within `band`, relative, that is no ripple. Both are empty on failure. The
+  // objective is an amplitude.
   void near_maxima(const Problem& problem, std::size_t node, double band,
                    std::vector<Vector>& equal, std::vector<Vector>& lower) {
     const Bound bound(problem, node);
@@ -48,7 +49,11 @@ class SphereSearch {
     lower.clear();
     const auto goal = [&] { return best_ * (1.0 - band - 0.1 * exact_tie); };
     for (start(problem, node, 0.5 * exact_tie);; split(problem)) {
-      const double drop = bound.drop(cells::radius(level_));
+      // Along a great circle, the smooth term of an amplitude is a sum of sines of s and 2s that
+      // stays within the largest amplitude. By Bernstein's inequality it bends by at most four
+      // times that.
+      const double angle = cells::radius(level_), share = 2.0 * angle * angle;
+      const double drop = min(bound.drop(angle), share * (best_ + 2.0 * error_) / (1.0 - share));
       if (!keep(goal(), drop)) return;
       if (error_ > 0.0F && level_ < tie_level && !sharpen(problem, node, goal, drop)) return;
       if (level_ > 0) drop_slopes(drop);
@@ -220,46 +225,61 @@ class SphereSearch {
     return count_ > 0;
   }
 
+  // From the second level on, a cell's siblings are all within a ripple's reach.
+  void drop_below_siblings(double drop) {
+    std::size_t kept = 0;
+    for (std::size_t first = 0, last = 0; first < count_; first = last) {
+      float highest = 0.0F;
+      for (; last < count_ && cells_[last].index / 9 == cells_[first].index / 9; ++last)
+        highest = std::max(highest, cells_[last].value);
+      const double least = (highest - error_) * (1.0 - 1.1 * exact_tie);
+      for (std::size_t i = first; i < last; ++i) {
+        cells_[kept] = cells_[i];
+        kept += most(cells_[i], drop) >= least ? 1 : 0;
+      }
+    }
+    count_ = kept;
+  }
+
   // Drops the cells of which every plane has a higher one within a ripple's reach. Leaves the
   // centres of the rest.
   void drop_slopes(double drop) {
+    if (level_ > 1) drop_below_siblings(drop);
     centres_.resize(count_);
     for (std::size_t i = 0; i < count_; ++i)
       centres_[i] = tables_.centre_of(cells_[i].index, level_);
-    // Any of the cells will do as rivals; fewer only drop less.
-    const std::size_t stride = count_ / 1024 + 1, count = (count_ + stride - 1) / stride;
-    rivals_.resize(batches_for<Floats>(count));
-    tallest_.resize(rivals_.size());
-    for (std::size_t batch = 0; batch < rivals_.size(); ++batch) {
-      std::array<std::array<float, Floats::size>, 4> parts;
-      for (std::size_t lane = 0; lane < Floats::size; ++lane) {
-        const std::size_t i = stride * std::min(batch * Floats::size + lane, count - 1);
-        for (std::size_t k = 0; k < 3; ++k) parts[k][lane] = static_cast<float>(centres_[i][k]);
-        parts[3][lane] = static_cast<float>((cells_[i].value - error_) * (1.0 - 1.1 * exact_tie));
-      }
-      for (std::size_t k = 0; k < 4; ++k)
-        rivals_[batch][k] = Floats::load_unaligned(parts[k].data());
-      tallest_[batch] = std::ranges::max(parts[3]);
+    // Any of the cells will do as rivals; fewer only drop less. Cells that are close in the list
+    // are mostly close on the sphere, so the highest of a run stands for it.
+    const std::size_t run = std::max(std::min<std::size_t>(count_ / 256, 7), count_ / 1024) + 1;
+    rivals_.clear();
+    for (std::size_t first = 0; first < count_; first += run) {
+      std::size_t top = first;
+      for (std::size_t i = first + 1; i < std::min(first + run, count_); ++i)
+        top = cells_[i].value > cells_[top].value ? i : top;
+      const Vector& n = centres_[top];
+      rivals_.push_back(
+          {static_cast<float>(n[0]), static_cast<float>(n[1]), static_cast<float>(n[2]),
+           static_cast<float>((cells_[top].value - error_) * (1.0 - 1.1 * exact_tie))});
     }
     const Floats close(static_cast<float>(std::cos(ripple_reach - cells::radius(level_))));
-    std::size_t kept = 0, winner = 0;
-    for (std::size_t i = 0; i < count_; ++i) {
-      const auto n = broadcast<Floats>(centres_[i]);
-      const auto own = static_cast<float>(most(cells_[i], drop));
-      const auto beats = [&](std::size_t batch) {
-        const Components<Floats, 4>& rival = rivals_[batch];
-        return xsimd::any((rival[3] > own) &
-                          (abs(rival[0] * n[0] + rival[1] * n[1] + rival[2] * n[2]) > close));
-      };
-      // Cells that are close in the list are mostly close on the sphere, and lose to one rival.
-      bool beaten = own < best_ && beats(winner);
-      for (std::size_t batch = 0; own < best_ && !beaten && batch < rivals_.size(); ++batch) {
-        beaten = tallest_[batch] > own && beats(batch);
-        winner = beaten ? batch : winner;
+    std::size_t kept = 0;
+    for (std::size_t first = 0; first < count_; first += Floats::size) {
+      const auto item = [&](std::size_t lane) { return std::min(first + lane, count_ - 1); };
+      VectorOf<Floats> n;
+      for (std::size_t k = 0; k < 3; ++k)
+        n[k] = fill_lanes<Floats>([&](std::size_t lane) { return centres_[item(lane)][k]; });
+      const auto own =
+          fill_lanes<Floats>([&](auto lane) { return most(cells_[item(lane)], drop); });
+      Floats highest(0.0F);
+      for (const auto& [x, y, z, value] : rivals_)
+        highest = max(highest, select(abs(x * n[0] + y * n[1] + z * n[2]) > close, Floats(value),
+                                      Floats(0.0F)));
+      const auto stays = (highest <= own).mask();
+      for (std::size_t i = first; i < std::min(first + Floats::size, count_); ++i) {
+        cells_[kept] = cells_[i];
+        centres_[kept] = centres_[i];
+        kept += (stays >> (i - first)) & 1U;
       }
-      if (beaten) continue;
-      cells_[kept] = cells_[i];
-      centres_[kept++] = centres_[i];
     }
     count_ = kept;
   }
@@ -283,8 +303,7 @@ class SphereSearch {
   std::vector<Floats> values_ = std::vector<Floats>(root_batches);
   std::vector<Cell> cells_, kept_;
   std::vector<Vector> centres_;
-  std::vector<Components<Floats, 4>> rivals_;
-  std::vector<float> tallest_;  // of each batch of rivals
+  std::vector<std::array<float, 4>> rivals_;  // a normal, and a value that its plane has at least
   std::size_t count_ = 0;
   int level_ = 0, best_level_ = 0;
   std::uint32_t best_index_ = 0;
