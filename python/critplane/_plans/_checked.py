@@ -22,6 +22,7 @@ class CheckedPlan(SupportedPlan):
     zones: Stored | None
     # Miner's sum at failure. Only `damage` takes another.
     allowable = 1.0
+    implausible_stress: list[float]
     _outlines: plausibility.Outlines
     # Whether a row without a normal lies inside, and is not assessed.
     _surface_by_normals: bool
@@ -80,7 +81,9 @@ class CheckedPlan(SupportedPlan):
             extents = self._extents(load, zone)
         for label, columns in out.items():
             case, rerun = self._case(zone, label, load), partial(part._rerun, zone, label)
-            plausibility.flag_nodes(plausibility.Nodes(case, columns, extents, rerun))
+            plausibility.flag_nodes(
+                plausibility.Nodes(case, columns, extents, self.implausible_stress[zone], rerun)
+            )
             for name, values in part.support.items():
                 columns[name][...] = columns[name] | values if name == "status" else values
 

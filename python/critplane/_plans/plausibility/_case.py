@@ -42,5 +42,7 @@ class Nodes(NamedTuple):
     case: Case
     columns: Columns
     extents: Extents
+    # A stress that can only be in the wrong unit.
+    implausible_stress: float
     # (load, rows, **options): the unchecked values of some of them under another load or options.
     rerun: Callable[..., Floats]

@@ -11,7 +11,6 @@ from critplane._errors import InputError
 from critplane._plans._kernel import evaluate
 from critplane._plans._notch import brings_strain
 from critplane._plans._plan import NUMBER, Layout
-from critplane._plans._zones import implausible_stress
 from critplane._plans.plausibility._case import Case, Nodes
 from critplane._plans.plausibility._paths import (
     alternating,
@@ -82,7 +81,7 @@ def _check(flag: Status) -> Callable[[Callable[[Nodes], Rows]], Callable[[Nodes]
 
 @_check(Status.IMPLAUSIBLE_STRESS)
 def _wrong_unit(nodes: Nodes) -> Rows:
-    return nodes.extents["size"] > implausible_stress(nodes.case.material)
+    return nodes.extents["size"] > nodes.implausible_stress
 
 
 @_check(Status.ABOVE_ULTIMATE)
@@ -117,20 +116,23 @@ def _captured_plane(nodes: Nodes) -> Rows:
         return None
     # Without a mean, the equivalent stress is seldom over 1.1 times the von Mises amplitude.
     most = float(1.1 * max(1, _strength_ratio(case) / np.sqrt(3)))
-    stress = _equivalent_stress(case, nodes.columns["value"])
-    rows = np.flatnonzero(stress < 0.8 * most * nodes.extents["amplitude"])
+    value, amplitude = nodes.columns["value"], nodes.extents["amplitude"]
+    # A life has its equivalent stress as its parameter, unless it is infinite.
+    known = nodes.columns["parameter"] if case.kind == "life" else _equivalent_stress(case, value)
+    rows = np.flatnonzero(~(known >= 0.8 * most * amplitude))
+    stress, amplitude = _equivalent_stress(case, value[rows]), amplitude[rows]
     # Compression may well lower it, but not by half, where the fracture plane is steadily pulled.
     hydrostatic = nodes.extents["hydrostatic_mean"][rows]
     share = np.clip(0.8 + 1.5 * hydrostatic, 0.5, 0.8)
-    doubted = stress[rows] < share * most * nodes.extents["amplitude"][rows]
+    doubted = stress < share * most * amplitude
     if (pressed := doubted & (hydrostatic < -1e-3)).any():
         some = rows[pressed]
         pull = normal_mean(case.load[some], nodes.columns["fracture_normal"][some])
-        doubted[pressed] = pull > 0.25 * nodes.extents["amplitude"][some]
+        doubted[pressed] = pull > 0.25 * amplitude[pressed]
     if not len(rows := rows[doubted]):
         return None
     without = _equivalent_stress(case, nodes.rerun(alternating(case.load[rows]), rows))
-    return np.asarray(rows[stress[rows] < share[doubted] * without])
+    return np.asarray(rows[stress[doubted] < share[doubted] * without])
 
 
 def _strength_ratio(case: Case) -> float:
