@@ -4,6 +4,8 @@
 of the kernel alone, which then measures no extents. `moved` is the share of the nodes that the
 wider tie raises by over 1 %, which is what the time buys. `error` is that of the stress, against a
 search a thousand times as strict.
+
+`tie` can be below 1, as only a wide tie may take the short way to the peaks over time.
 """
 
 from dataclasses import replace
