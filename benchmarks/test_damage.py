@@ -86,6 +86,8 @@ OTHER_CASES = {
     "margetin_1_channel": {"criterion": "margetin", "count": 1, "nodes": 3000},
     "normal_strain": {"criterion": "normal_strain", "nodes": 50},
     "shear_strain": {"criterion": "shear_strain", "nodes": 50},
+    "ince_glinka": {"criterion": "ince_glinka", "nodes": 50},
+    "ince_glinka_1_channel": {"criterion": "ince_glinka", "count": 1, "nodes": 3000},
     "brown_miller": {"criterion": "brown_miller", "nodes": 50},
     "morrow": {"criterion": cp.criteria.BrownMiller(morrow=True), "nodes": 30},
     "hoffmann_seeger": {"criterion": "swt", "notch": "hoffmann_seeger", "nodes": 50},

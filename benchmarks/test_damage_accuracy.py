@@ -30,7 +30,8 @@ def swept(result, load, material):
     for row in range(len(load) if directed else 0):
         cosines = np.abs(normals @ np.array([coarse.normal[row], result.normal[row]]).T).max(axis=1)
         near = {"grid": normals[cosines > math.cos(math.radians(6))], "grid_step": math.radians(2)}
-        fine = _core.sum_damage(coarse._request(row)._replace(**near), 1)["damage"][0]
+        near |= {"tolerance": 1e-3, "screen": 0.0}
+        fine = _core.sum_damage(result._request(row)._replace(**near), 1)["damage"][0]
         damage[row] = max(damage[row], fine)
     return damage
 
@@ -74,6 +75,30 @@ def test_channels_and_notch_corrections(benchmark, count, criterion):
     check(benchmark, load, STEEL, criterion)
 
 
+@pytest.mark.parametrize(
+    "criterion", [FATEMI_SOCIE, "swt", "ince_glinka"], ids=["fatemi_socie", "swt", "ince_glinka"]
+)
+@pytest.mark.parametrize(
+    ("kind", "count"), [("road", 1), ("road", 3), ("bursts", 3), ("overload", 3), ("drift", 3)]
+)
+def test_the_error_of_the_long_notch_correction(benchmark, kind, count, criterion):
+    """Against the exact correction and count on the same plane, at up to twice the usual stress."""
+    unit = mixed_cases(24, count) * np.resize([1, 1.5, 2], 24)[:, np.newaxis, np.newaxis]
+    load = cp.Superposition(unit, history(kind, SAMPLES, count, seed=5))
+    result = benchmark.pedantic(cp.damage, (load, STEEL, criterion), rounds=1)
+    errors, exact = [], 0
+    for row in np.flatnonzero(result.damage):
+        request, normal = result._request(row), result.normal[row]
+        direction = result.direction[row] if result.criterion._counted.directed else normal
+        cycles = _core.list_cycles(request._replace(exact_notch=True), normal, direction)
+        errors.append(result.damage[row] / cycles["damage"].sum() - 1)
+        exact += request.exact_notch
+    benchmark.extra_info.update(
+        nodes=len(errors), fell_back=exact, least=min(errors), most=max(errors)
+    )
+    assert np.abs(errors).max() < 0.02
+
+
 @pytest.mark.parametrize("criterion", ["findley", "margetin", "swt", "brown_miller"])
 @pytest.mark.parametrize(("nodes", "samples"), [(20, 32), (3, 500)])
 def test_short_histories(benchmark, criterion, nodes, samples):
@@ -94,6 +119,7 @@ def test_short_histories(benchmark, criterion, nodes, samples):
         *(("findley", "road", count, STEEL) for count in (1, 6, 20)),
         ("findley", "road", 3, SLOPE_5),
         *((name, "road", 3, STEEL) for name in ("elastic_swt", "swt", "brown_miller")),
+        *((name, "road", count, STEEL) for name in ("margetin", "ince_glinka") for count in (1, 3)),
         (FATEMI_SOCIE, "road", 3, STEEL),
     ],
     ids=lambda each: {id(STEEL): "steel", id(SLOPE_5): "slope_5"}.get(

@@ -25,7 +25,7 @@ class RequestView {
     if (request_.events.empty()) throw py::value_error("expected an event");
     request_.criterion = to_specification(source.attr("formula"));
     request_.traits = {flag("least_normal_stress"), flag("monotonic"), number("degree"),
-                       flag("largest_shear")};
+                       flag("largest_shear"), number("worst_normal_stress")};
     const auto material = source.attr("material").cast<std::array<double, 4>>();
     request_.material = {material[0], material[1], material[2], material[3]};
     request_.notch = static_cast<NotchMethod>(source.attr("notch").cast<std::uint8_t>());
@@ -42,7 +42,7 @@ class RequestView {
     request_.bounds = flag("bounds");
     request_.cache = &source.attr("cache").cast<ChannelCache&>();
     request_.screen = number("screen");
-    request_.implausible_stress = number("implausible_stress");
+    request_.exact_notch = flag("exact_notch");
   }
 
   [[nodiscard]] const DamageRequest& get() const { return request_; }
@@ -85,6 +85,7 @@ py::dict sum_damage(const py::object& source, unsigned threads) {
       add_column<double>(columns, "normal_mean", {rows}),
       add_column<double>(columns, "shear_amplitude", {rows}),
       add_column<NotchMethod, std::uint8_t>(columns, "notch", {rows}),
+      add_column<bool>(columns, "exact_notch", {rows}),
       add_column<status::Word>(columns, "status", {rows})};
   const auto kernel = CRITPLANE_DISPATCH(sum_damage);
   run_released(threads, [&](const Control& control) { kernel(request.get(), out, control); });

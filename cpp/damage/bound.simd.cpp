@@ -1,6 +1,7 @@
 #include "damage/bound.hpp"
 
 #include "damage/range_limits.hpp"
+#include "damage/reach.hpp"
 #include "numeric/eigen.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
@@ -12,6 +13,9 @@ constexpr std::size_t cells = 20;
 // resolved stress is largest, that falls by at most this share of its tensor's largest shear.
 constexpr double cover_loss = 4.0 / (cells * cells);
 
+// Covers the error of a shortcut in the notch correction, which a skipped node has no estimate of.
+constexpr double shortcut_margin = 1.1;
+
 using Column = SignalBlock<PlaneScorer::most_cycles>;
 
 // At least its largest shear.
@@ -19,7 +23,31 @@ double shear_size(const Tensor& tensor) {
   return std::sqrt(half_contraction(deviator(tensor), deviator(tensor)));
 }
 
+// What is left of a strain after Hooke's law has taken its part.
+TensorSeries plastic_part(const TensorSeries& strain, const TensorSeries& elastic) {
+  TensorSeries rest{.rank = strain.rank};
+  for (std::size_t j = 0; j < rest.rank; ++j) rest.basis[j] = strain.basis[j] - elastic.basis[j];
+  return rest;
+}
+
+// Both are without their means.
+TensorSeries elastic_part(const NodeHistory& history) {
+  TensorSeries elastic{.rank = history.stress().rank};
+  for (std::size_t j = 0; j < elastic.rank; ++j) {
+    elastic.basis[j] = history.elasticity().elastic_strain(history.stress().basis[j]);
+  }
+  return elastic;
+}
+
 }  // namespace
+
+// On all planes together, from every sample. Those that a criterion does not read are not set.
+struct DamageBound::Limits {
+  std::array<double, 2> normal_stress{infinity, infinity};  // its largest, and its least negated
+  double normal_strain_range = infinity;
+  double shear_maximum = 0.0;
+  Reach elastic{}, plastic{};  // strains about their means
+};
 
 // A signal with the weights w has ranges of at most ranges[k] * |metric w|, and stays within
 // radius * |metric w| of w·centre.
@@ -53,8 +81,8 @@ struct DamageBound::Front {
   }
 };
 
-DamageBound::DamageBound(const Reading& reading, PlaneScorer& scorer)
-    : reading_(reading), scorer_(&scorer) {
+DamageBound::DamageBound(const Reading& reading, const CountingTraits& traits, PlaneScorer& scorer)
+    : reading_(reading), traits_(traits), scorer_(&scorer) {
   static_assert(3 * cells * cells % lane_count == 0);
   const auto place = [](std::size_t cell) {
     return (2.0 * static_cast<double>(cell) + 1.0) / cells - 1.0;
@@ -143,13 +171,38 @@ DamageBound::Front DamageBound::find_front(const NodeHistory& history, const Gau
   return front;
 }
 
-// The worst of some stairs that lie outside the front.
-double DamageBound::of_gauge(const NodeHistory& history, const Gauge& gauge) {
+// A pass over a shared table would take far longer than the rest of its bound.
+DamageBound::Limits DamageBound::find_limits(const NodeHistory& history) const {
+  Limits limits;
+  if (history.is_shared() && !reading_.split_strain) return limits;
+  const Coordinates& table = history.coordinates();
+  const Reach stress = reach_of(table, history.stress());
+  limits.normal_stress = {stress.high, stress.low_negated};
+  limits.shear_maximum = stress.shear;
+  if (reading_.split_strain) {
+    const TensorSeries elastic = elastic_part(history);
+    limits.elastic = reach_of(table, elastic);
+    limits.plastic = reach_of(table, plastic_part(history.strain(), elastic));
+  } else if (reading_.normal_strain) {
+    TensorSeries moving = history.strain();
+    moving.mean = {};
+    limits.normal_strain_range = 2.0 * reach_of(table, moving).normal_amplitude();
+  }
+  return limits;
+}
+
+// The worst of some stairs that lie outside the front. Side 1 is that of compression.
+double DamageBound::of_stairs(const NodeHistory& history, const Gauge& gauge, const Limits& limits,
+                              std::size_t side) {
   constexpr int stairs = 12;
-  const Front by_stress = find_front(history, gauge, Reading::companion(0));
-  const Front front =
-      reading_.normal_strain ? find_front(history, gauge, Reading::companion(2)) : by_stress;
-  const RangeLimits limits(history.outline().spectrum.counts, gauge.ranges);
+  const bool by_strain = reading_.normal_strain && !reading_.split_strain;
+  Front front = find_front(history, gauge, Reading::companion(side));
+  const double most_stress = front.highest = std::min(front.highest, limits.normal_stress[side]);
+  if (by_strain) {
+    front = find_front(history, gauge, Reading::companion(2));
+    front.highest = std::min(front.highest, limits.normal_strain_range);
+  }
+  const RangeLimits ranges(history.outline().spectrum.counts, gauge.ranges);
   SignalBlock<RangeLimits::points> range{}, normal{}, negated{}, strain{}, none{};
   std::array<double, RangeLimits::points> damage{};
   const double rise = (front.highest - front.lowest()) / stairs;
@@ -158,26 +211,48 @@ double DamageBound::of_gauge(const NodeHistory& history, const Gauge& gauge) {
     const double y = front.highest - stair * rise;
     const double x =
         stair + 1 < stairs && rise > 0.0 ? front.widest_above(y - rise) : front.most[0];
-    std::ranges::transform(limits.ranges(), range.begin(),
-                           [=](float each) { return static_cast<float>(x * each); });
+    std::ranges::transform(ranges.ranges(), range.begin(), [&](float each) {
+      if (!reading_.split_strain) return static_cast<float>(x * each);
+      // It is rated by its shear stress, whose elastic strain is the counted less the plastic one.
+      const double elastic =
+          std::min(x * each + 4.0 * limits.plastic.shear, 4.0 * limits.elastic.shear);
+      return static_cast<float>(history.elasticity().three_shear_moduli() / 3.0 * elastic);
+    });
     // The mean normal stress is given its maximum too.
-    normal.fill(static_cast<float>(reading_.normal_strain ? by_stress.highest : y));
+    const double stress = by_strain ? most_stress : y, peak = traits_.worst_normal_stress;
+    normal.fill(static_cast<float>(peak < 0.0 ? -stress : std::min(stress, peak)));
     negated.fill(-normal[0]);
-    strain.fill(static_cast<float>(reading_.normal_strain ? y : 0.0));
+    strain.fill(static_cast<float>(by_strain ? y : 0.0));
     scorer_->limit_each({range.data(), normal.data(), negated.data(), strain.data(), none.data()},
                         damage);
-    const double sum = history.event().repeats * limits.of(damage);
+    const double sum = history.event().repeats * ranges.of(damage);
     if (std::isnan(x + y + sum)) return infinity;
     worst = std::max(worst, sum);
   }
   return worst;
 }
 
+// An amplitude of the normal stress is at most the larger of its two sides.
+double DamageBound::of_gauge(const NodeHistory& history, const Gauge& gauge, const Limits& limits) {
+  const double tension =
+      traits_.worst_normal_stress < 0.0 ? 0.0 : of_stairs(history, gauge, limits, 0);
+  return traits_.monotonic ? tension : std::max(tension, of_stairs(history, gauge, limits, 1));
+}
+
 double DamageBound::of_spectrum(const NodeHistory& history) {
+  const Limits limits = find_limits(history);
+  if (reading_.split_strain) {
+    for (PlaneValues<Floats>& values : scorer_->staged()) {
+      values.shear_maximum = static_cast<float>(limits.shear_maximum);
+      values.elastic_normal_strain = static_cast<float>(limits.elastic.normal_amplitude());
+      values.plastic_normal_strain = static_cast<float>(limits.plastic.normal_amplitude());
+      values.plastic_shear_strain = static_cast<float>(2.0 * limits.plastic.shear);
+    }
+  }
   const Spectrum& spectrum = history.outline().spectrum;
   const Coordinates& table = history.coordinates();
-  const double by_metric =
-      of_gauge(history, {spectrum.metric, spectrum.centre, spectrum.radius, spectrum.ranges});
+  const double by_metric = of_gauge(
+      history, {spectrum.metric, spectrum.centre, spectrum.radius, spectrum.ranges}, limits);
   if (table.rank == 1) return by_metric;
 
   // The sum of |w[j]| * s[j] is at most the length of w[j] / a[j] times that of a[j] * s[j], for
@@ -198,13 +273,15 @@ double DamageBound::of_spectrum(const NodeHistory& history) {
       by_axes.ranges[k] = std::sqrt(by_axes.ranges[k] * by_axes.ranges[k] + each * each);
     }
   }
-  return std::min(by_metric, of_gauge(history, by_axes));
+  return std::min(by_metric, of_gauge(history, by_axes, limits));
 }
 
 // Each loop is given the principal values of its own tips.
 double DamageBound::of_loops(const NodeHistory& history) {
   const Loops& loops = history.loops();
+  const TensorSeries elastic = reading_.split_strain ? elastic_part(history) : TensorSeries{};
   Column range{}, normal{}, negated{}, strain{}, none{};
+  std::array<Column, 4> split{};  // as in PlaneValues
   Attempt sum{{}, PlaneScorer::limiting_gain};
   for_blocks<PlaneScorer::most_cycles>(loops.size(), [&](std::size_t first, std::size_t count) {
     for (std::size_t i = 0; i < count; i += Doubles::size) {
@@ -223,14 +300,38 @@ double DamageBound::of_loops(const NodeHistory& history) {
       };
       const auto change =
           tensor(history.strain(), loops.high) - tensor(history.strain(), loops.low);
-      const Doubles up = principal(change, 1.0), down = principal(change, -1.0);
-      const Doubles top = max(principal(tensor(history.stress(), loops.high), 1.0),
-                              principal(tensor(history.stress(), loops.low), 1.0));
+      const auto low = tensor(history.stress(), loops.low),
+                 high = tensor(history.stress(), loops.high);
+      const Doubles top = max(principal(high, 1.0), principal(low, 1.0));
       const Doubles raised = top + 1e-5 * abs(top);
-      (reading_.counted.shear ? up + down : max(up, down)).store_unaligned(&range[i]);
-      max(up, down).store_unaligned(&strain[i]);
+      if (reading_.split_strain) {
+        const auto shear = [](const TensorOf<Doubles>& whole) {
+          const auto rest = deviator(whole);
+          return largest_shear(half_contraction(rest, rest), determinant(rest));
+        };
+        const auto amplitude = [&](const TensorOf<Doubles>& way) {
+          return 0.5 * max(principal(way, 1.0), principal(way, -1.0));
+        };
+        const auto hooke = tensor(elastic, loops.high) - tensor(elastic, loops.low);
+        shear(high - low).store_unaligned(&range[i]);
+        max(shear(high), shear(low)).store_unaligned(&split[0][i]);
+        amplitude(hooke).store_unaligned(&split[1][i]);
+        amplitude(change - hooke).store_unaligned(&split[2][i]);
+        shear(change - hooke).store_unaligned(&split[3][i]);
+      } else {
+        const Doubles up = principal(change, 1.0), down = principal(change, -1.0);
+        (reading_.counted.shear ? up + down : max(up, down)).store_unaligned(&range[i]);
+        max(up, down).store_unaligned(&strain[i]);
+      }
       raised.store_unaligned(&normal[i]);
       (-raised).store_unaligned(&negated[i]);
+    }
+    for (std::size_t i = 0; reading_.split_strain && i < count; i += lane_count) {
+      PlaneValues<Floats>& values = scorer_->staged()[i / lane_count];
+      values.shear_maximum = Floats::load_aligned(&split[0][i]);
+      values.elastic_normal_strain = Floats::load_aligned(&split[1][i]);
+      values.plastic_normal_strain = Floats::load_aligned(&split[2][i]);
+      values.plastic_shear_strain = Floats::load_aligned(&split[3][i]);
     }
     scorer_->add({range.data(), normal.data(), negated.data(), strain.data(), none.data()},
                  {&loops.counts[first], count}, history.event().repeats, sum);
@@ -242,8 +343,14 @@ double DamageBound::of(Histories histories) {
   double sum = 0.0;
   for (const NodeHistory& history : histories) {
     if (!history.varies()) continue;
-    sum += history.source() == NodeHistory::Source::corrected_loops ? of_loops(history)
-                                                                    : of_spectrum(history);
+    if (reading_.non_proportionality) {
+      const auto factor = static_cast<float>(history.non_proportionality());
+      for (PlaneValues<Floats>& values : scorer_->staged()) values.non_proportionality = factor;
+    }
+    const bool by_loops = history.source() == NodeHistory::Source::corrected_loops ||
+                          (reading_.split_strain && history.has_loops());
+    sum += (history.shortcut() == nullptr ? 1.0 : shortcut_margin) *
+           (by_loops ? of_loops(history) : of_spectrum(history));
   }
   return sum < 1e-100 * most_damage ? sum : infinity;
 }

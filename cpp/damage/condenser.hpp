@@ -27,7 +27,7 @@ class Condenser {
           history.stress().at(table, cycles[i][0]) - history.stress().at(table, cycles[i][1]);
       sizes.emplace_back(-half_contraction(change, change), i);
     }
-    std::ranges::sort(sizes);
+    sort_first(sizes, 4 * wanted);
     start(table);
     out.landmarks.clear();
     const auto mark = [&](std::size_t sample) {
@@ -36,7 +36,7 @@ class Condenser {
     };
     // These make up for the cycles that lie between the probes.
     const std::vector<std::size_t> outer =
-        history.outline().shells.is_dense ? std::vector<std::size_t>() : outermost(history);
+        history.outline().shells.is_dense ? std::vector<std::size_t>() : outermost(history, wanted);
     for (std::size_t i = 0;
          i < std::max(sizes.size(), outer.size()) && out.landmarks.size() < wanted; ++i) {
       if (i < sizes.size()) std::ranges::for_each(cycles[sizes[i].second], mark);
@@ -62,7 +62,7 @@ class Condenser {
     for (std::size_t leader = 0; leader < planes.size(); ++leader) {
       if (done[leader]) continue;
       const Weights counted = weights(reading.counted, leader);
-      keep_cycles(history.outline().shells, table, counted, first_left_out);
+      keep_cycles(history.outline().shells, table, counted, first_left_out, reading.split_strain);
       // A companion that is the counted signal peaks at its reversals.
       std::vector<Weights> followed;
       const auto is_followed = [&](const Weights& companion) {
@@ -78,8 +78,14 @@ class Condenser {
           continue;
         }
         done[plane] = true;
-        for (std::size_t k = 0; k < reading.companions(); ++k) {
-          const Weights companion = weights(Reading::companion(k), plane);
+        // The shear across the counted one adds to the magnitude that a split strain is read with.
+        const Orientation& on = planes[plane].on;
+        for (std::size_t k = 0; k < reading.companions() + (reading.split_strain ? 2 : 0); ++k) {
+          const Weights companion =
+              k < reading.companions()
+                  ? weights(Reading::companion(k), plane)
+                  : history.stress().weights((k % 2 == 0 ? 1.0 : -1.0) *
+                                             resolving(cross(on.normal, on.direction), on.normal));
           if (k == 0 && (plane == leader || !is_followed(companion)))
             out.probes.push_back({counted, companion});
           if (is_followed(companion)) continue;
@@ -116,25 +122,47 @@ class Condenser {
   }
 
  private:
+  static constexpr std::size_t leading_cycles = 8;  // whose reversals keep their neighbours
+  static constexpr std::size_t least_runs = 100;    // see add_outermost
+
   void keep(std::size_t sample) { kept_[sample / 64] |= std::uint64_t{1} << (sample % 64); }
 
-  // By falling distance from the mean stress.
-  static std::vector<std::size_t> outermost(const NodeHistory& history) {
-    const TensorSeries& stress = history.stress();
-    std::array<PathAxis, 6> axes;
-    for (std::size_t k = 0; k < 6; ++k) {
-      Tensor component{};
-      component[k] = k < 3 ? 1.0 : std::numbers::sqrt2;
-      axes[k].weights = stress.weights(component);
+  // Leaves only the least `count`, in order.
+  static void sort_first(std::vector<std::pair<double, std::size_t>>& sizes, std::size_t count) {
+    if (count < sizes.size()) {
+      std::ranges::nth_element(sizes, sizes.begin() + static_cast<std::ptrdiff_t>(count));
+      sizes.resize(count);
     }
-    std::vector<std::size_t> samples;
-    add_outermost(history.coordinates(), axes, samples);
+    std::ranges::sort(sizes);
+  }
+
+  // As the plane turns, a peak moves on to the next sample.
+  void keep_with_neighbours(const SampleColumns& table, std::size_t sample) {
+    keep(std::max<std::size_t>(sample, 1) - 1);
+    keep(sample);
+    keep(std::min(sample + 1, table.samples - 1));
+  }
+
+  // The `wanted` that are farthest from the mean stress, the farthest first.
+  static std::vector<std::size_t> outermost(const NodeHistory& history, std::size_t wanted) {
+    const TensorSeries& stress = history.stress();
+    std::vector<std::size_t> samples = history.outline().shells.outer;
+    if (samples.empty()) {
+      std::array<PathAxis, 6> axes;
+      for (std::size_t k = 0; k < 6; ++k) {
+        Tensor component{};
+        component[k] = k < 3 ? 1.0 : std::numbers::sqrt2;
+        axes[k].weights = stress.weights(component);
+      }
+      add_outermost(history.coordinates(), axes, samples, least_runs);
+    }
     std::vector<std::pair<double, std::size_t>> sizes;
     for (const std::size_t sample : samples) {
       const Tensor arm = stress.at(history.coordinates(), sample) - stress.mean;
       sizes.emplace_back(-half_contraction(arm, arm), sample);
     }
-    std::ranges::sort(sizes);
+    sort_first(sizes, wanted);
+    samples.resize(sizes.size());
     std::ranges::transform(sizes, samples.begin(), [](const auto& each) { return each.second; });
     return samples;
   }
@@ -145,9 +173,31 @@ class Condenser {
     keep(table.samples - 1);
   }
 
-  // Leaves their samples in reversals_, in time.
+  // The first sample at which the signal is back beyond a cycle's first reversal.
+  [[nodiscard]] std::size_t closure_of(const SampleColumns& table, const Weights& counted,
+                                       const SignalCounter::Cycle& cycle) const {
+    constexpr std::size_t block = 64;
+    const auto turns = counter_.turns();
+    const float sign = cycle.high < cycle.low ? 1.0F : -1.0F;
+    const auto [first, second] = std::minmax(cycle.high, cycle.low);
+    const float level = sign * turns[first].value;
+    std::size_t end = second + 1;
+    while (end + 2 < turns.size() && sign * turns[end].value < level) end += 2;
+    const std::size_t last = turns[std::min(end, turns.size() - 1)].sample;
+    SignalBlock<block> signal;  // NOLINT(*-member-init): filled by project
+    for (std::size_t from = turns[end - 1].sample;; from %= table.samples) {
+      const std::size_t count = std::min(block, (from <= last ? last + 1 : table.samples) - from);
+      project(table, counted.data(), 0.0F, from, count, signal.data());
+      for (std::size_t t = 0; t < count; ++t, ++from) {
+        if (sign * signal[t] >= level || from == last) return from;
+      }
+    }
+  }
+
+  // Leaves their samples in reversals_, in time. Between distant samples, the values where a loop
+  // closes are far off, which matters to a criterion that reads the ranges of many signals.
   void keep_cycles(const Shells& shells, const SampleColumns& table, const Weights& counted,
-                   std::size_t first_left_out) {
+                   std::size_t first_left_out, bool with_closures) {
     const std::size_t wanted = shells.ranks[first_left_out];
     const float expected = lane_of(width_of(shells, shells.width, counted, first_left_out), 0);
     counter_.count(table, counted, 0.9F * expected);
@@ -159,6 +209,13 @@ class Condenser {
       cycles = cycles.first(wanted);
     }
     const auto turns = counter_.turns();
+    const std::size_t leading = std::min(leading_cycles, cycles.size());
+    std::ranges::nth_element(cycles, cycles.begin() + static_cast<std::ptrdiff_t>(leading),
+                             std::greater{}, &SignalCounter::Cycle::range);
+    for (const auto& cycle : cycles.first(leading)) {
+      keep_with_neighbours(table, turns[cycle.high].sample);
+      keep_with_neighbours(table, turns[cycle.low].sample);
+    }
     chosen_.assign(turns.size(), 0);
     for (const auto& cycle : cycles) chosen_[cycle.high] = chosen_[cycle.low] = 1;
     reversals_.clear();
@@ -166,6 +223,13 @@ class Condenser {
       if (chosen_[i] != 0) reversals_.push_back(turns[i].sample);
     }
     std::ranges::rotate(reversals_, std::ranges::min_element(reversals_));
+    if (with_closures) {
+      for (const auto& cycle : cycles) {
+        const std::size_t sample = closure_of(table, counted, cycle);
+        keep(sample);
+        keep(std::max<std::size_t>(sample, 1) - 1);
+      }
+    }
     for (const std::size_t sample : reversals_) keep(sample);
     reversals_.push_back(table.samples);
   }
@@ -177,6 +241,7 @@ class Condenser {
     auto leg_end = reversals_.begin();
     float highest = -never;
     std::size_t peak = 0;
+    std::pair<float, std::size_t> summit{-never, 0};
     for_blocks<block>(table.samples, [&](std::size_t first, std::size_t count) {
       project(table, companion.data(), 0.0F, first, count, signal.data());
       for (std::size_t from = first; from < first + count;) {
@@ -188,12 +253,14 @@ class Condenser {
         }
         if (to == *leg_end) {
           keep(peak);
+          summit = std::max(summit, {highest, peak});
           highest = -never;
           ++leg_end;
         }
         from = to;
       }
     });
+    keep_with_neighbours(table, summit.second);
   }
 
   void gather(const SampleColumns& table, SampleColumns& out) {

@@ -1,6 +1,7 @@
 // The kernel's entry points for long histories: rainflow and Miner's sum on the most damaged plane.
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -25,6 +26,8 @@ struct CountingTraits {
   bool monotonic = true;             // its damage never falls as a plane value grows
   double degree = 1.0;               // the power of the load that its parameter grows with
   bool largest_shear = false;        // it holds only on the planes of largest shear
+  // Damage rises with the normal stress up to here, and falls beyond. Negative if it always falls.
+  double worst_normal_stress = std::numeric_limits<double>::infinity();
 };
 
 struct Outline;
@@ -49,9 +52,9 @@ struct DamageRequest {
   double tolerance = 0.02;
   double tie = 0.02;
   double gate = 0.0;
-  bool bounds = false;  // each node gets its bound
-  double screen = 0.0;  // a node whose bound is below this is skipped
-  double implausible_stress = 0.0;
+  bool bounds = false;       // each node gets its bound
+  double screen = 0.0;       // a node whose bound is below this is skipped
+  bool exact_notch = false;  // the notch correction takes no shortcut
   ChannelCache* cache = nullptr;
 };
 
@@ -71,6 +74,7 @@ struct DamageColumns {
   double* normal_mean;
   double* shear_amplitude;
   NotchMethod* notch;
+  bool* exact_notch;  // a shortcut in the notch correction was tried and dropped
   status::Word* status;
 };
 

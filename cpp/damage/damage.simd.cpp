@@ -1,11 +1,19 @@
 #include "damage/damage.hpp"
 
 #include "damage/bound.hpp"
+#include "damage/correction_error.hpp"
 #include "damage/largest_shear.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 namespace damage {
 namespace {
+
+// Of the tolerance, for the estimated error of the notch correction.
+constexpr double correction_share = 0.5;
+// Damage jumps where two peaks trade places. The incremental shortcut moves one against another
+// about as much as turning the plane by this angle does. Such a jump may take up more of the
+// tolerance, as the exact correction has the same ledge on a plane beside it.
+constexpr double correction_angle = 4e-3, share_with_jump = 0.8;
 
 enum class Purpose : std::uint8_t { assess, map, list };
 
@@ -22,9 +30,8 @@ struct Job {
 
   Job(const DamageRequest& asked, Purpose purpose, const Control& control)
       : request(asked),
-        // The parts of a split strain can peak between the tips of a loop.
         needs{reading.counted.strain, purpose == Purpose::assess && asked.grid.empty(),
-              purpose == Purpose::list || reading.split_strain},
+              purpose == Purpose::list},
         outlines(asked.events.size()) {
     const std::scoped_lock lock(request.cache->mutex);
     auto& known = request.cache->outlines;
@@ -33,7 +40,9 @@ struct Job {
       return [&](std::size_t i, std::size_t /*end*/) {
         const DamageEvent& event = request.events[i];
         if (!shares_outline(request, event, needs)) return;
-        if (!known[i]) known[i] = std::make_shared<Outline>(outline_channels(request, event));
+        if (!known[i] || (needs.search && !known[i]->serves_search)) {
+          known[i] = std::make_shared<Outline>(outline_channels(request, event, needs));
+        }
         outlines[i] = known[i];
       };
     });
@@ -49,26 +58,52 @@ class Node {
         finder_(job.request, *job.criterion, job.request.traits) {
     const DamageRequest& request = job.request;
     if (job.shear_alone) largest_shear_.emplace(request, *job.shear_alone, finder_);
-    const bool can_bound =
-        request.traits.monotonic && !job.reading.split_strain && !job.reading.non_proportionality;
-    if (request.bounds && can_bound) bound_.emplace(job.reading, finder_.scorer());
+    if (request.bounds) bound_.emplace(job.reading, request.traits, finder_.scorer());
     for (std::size_t i = 0; i < request.events.size(); ++i) {
       histories_.emplace_back(request, request.events[i], job.needs, job.outlines[i].get());
+      if (!job.reading.split_strain) continue;
+      const HistoryNeeds samples{job.needs.strain, job.needs.search, true};
+      sampled_.emplace_back(request, request.events[i], samples, job.outlines[i].get());
     }
   }
 
+  // A count interpolates between samples where a loop closes, which takes the plastic part of a
+  // split strain past the loop's tip. Its corrected loops can therefore only guide the search.
+  NotchOutcome load(std::size_t row, bool exactly) {
+    const NotchOutcome outcome = load(histories_, row, exactly);
+    is_guided_ = !has_failed(outcome) && !sampled_.empty() &&
+                 std::ranges::any_of(histories_, [](const NodeHistory& history) {
+                   return history.source() == NodeHistory::Source::corrected_loops;
+                 });
+    return is_guided_ ? load(sampled_, row, exactly) : outcome;
+  }
+
+  // Once more with the exact notch correction, if its shortcut may be too far off.
+  void assess(std::size_t row, const DamageColumns& out) {
+    out.exact_notch[row] = !try_to_assess(row, job_->request.exact_notch, out);
+    if (out.exact_notch[row]) try_to_assess(row, true, out);
+  }
+
+  void map(std::span<const Vector> normals, double* damage) {
+    finder_.map(histories(), normals, damage);
+  }
+
+  // Those that are counted.
+  [[nodiscard]] Histories histories() const { return is_guided_ ? sampled_ : histories_; }
+
+ private:
   // Of several events' notch corrections, the most general is reported.
-  NotchOutcome load(std::size_t row) {
+  NotchOutcome load(std::span<NodeHistory> histories, std::size_t row, bool exactly) {
     NotchOutcome all{NotchMethod::none, status::ok};
-    for (NodeHistory& history : histories_) {
-      const NotchOutcome one = history.load(row, workshop_);
+    for (NodeHistory& history : histories) {
+      const NotchOutcome one = history.load(row, workshop_, exactly);
       if (has_failed(one)) return {one.method, static_cast<status::Word>(one.status & failures)};
       all = {std::max(all.method, one.method), static_cast<status::Word>(all.status | one.status)};
     }
     return all;
   }
 
-  void assess(std::size_t row, const DamageColumns& out) {
+  bool try_to_assess(std::size_t row, bool exactly, const DamageColumns& out) {
     const DamageRequest& request = job_->request;
     const std::span shares(out.event_shares + row * histories_.size(), histories_.size());
     std::ranges::fill(shares, not_a_number);
@@ -78,44 +113,51 @@ class Node {
     }
     out.normal[row].fill(not_a_number);
     out.direction[row].fill(not_a_number);
-    const NotchOutcome outcome = load(row);
+    const NotchOutcome outcome = load(row, exactly);
     out.notch[row] = outcome.method;
     out.status[row] = outcome.status;
-    if (has_failed(outcome)) return;
-    if (request.bounds) {
-      out.bound[row] = bound_ ? bound_->of(histories_) : infinity;
+    if (has_failed(outcome)) return true;
+    if (bound_) {
+      out.bound[row] = bound_->of(histories());
       if (out.bound[row] < request.screen) {
         out.status[row] |= status::skipped;
-        return;
+        return true;
       }
     }
-    for (NodeHistory& history : histories_) history.prepare_search(workshop_);
-    report(row, most_damaged(row, out.status[row]), shares, out);
+    Tally tally = most_damaged(histories_, row, out.status[row]);
+    if (is_guided_) {
+      const double foreseen = tally.damage;
+      tally = finder_.count(sampled_, tally.on);
+      if (std::abs(tally.damage - foreseen) > request.tolerance * tally.damage) {
+        Tally closer = most_damaged(sampled_, row, out.status[row]);
+        if (is_worse(closer, tally)) tally = std::move(closer);
+      }
+    }
+    report(row, tally, shares, out);
+    const double error = correction_error(*job_->criterion, job_->reading, histories(), tally);
+    if (error > correction_share * request.tolerance) return false;
+    if (error == 0.0 || outcome.method != NotchMethod::incremental) return true;
+    return error + finder_.largest_jump(tally.on, correction_angle) <=
+           share_with_jump * request.tolerance;
   }
 
-  void map(std::span<const Vector> normals, double* damage) {
-    finder_.map(histories_, normals, damage);
-  }
-
-  [[nodiscard]] Histories histories() const { return histories_; }
-
- private:
   [[nodiscard]] bool directed() const { return job_->reading.counted.shear; }
 
-  Tally most_damaged(std::size_t row, status::Word& flags) {
+  Tally most_damaged(std::span<NodeHistory> histories, std::size_t row, status::Word& flags) {
+    for (NodeHistory& history : histories) history.prepare_search(workshop_);
     const DamageRequest& request = job_->request;
     Domain domain{Domain::Kind::all, directed()};
     if (request.surface_planes && !std::isnan(request.surface_normals[row][0])) {
       domain = {Domain::Kind::surface, directed(), request.surface_normals[row]};
     }
-    if (std::ranges::none_of(histories_, &NodeHistory::varies)) {
+    if (std::ranges::none_of(histories, &NodeHistory::varies)) {
       const Vector any = domain.kind == Domain::Kind::all
                              ? Vector{1.0, 0.0, 0.0}
                              : with_direction(domain.axis, 0.0).direction;
-      return finder_.count(histories_, with_direction(any, 0.0));
+      return finder_.count(histories, with_direction(any, 0.0));
     }
-    if (!largest_shear_) return finder_.worst(histories_, domain);
-    LargestShear::Choice choice = largest_shear_->choose(histories_, domain);
+    if (!largest_shear_) return finder_.worst(histories, domain);
+    LargestShear::Choice choice = largest_shear_->choose(histories, domain);
     if (choice.near_tie) flags |= status::near_tie;
     return std::move(choice.plane);
   }
@@ -150,7 +192,8 @@ class Node {
   PlaneFinder finder_;
   std::optional<LargestShear> largest_shear_;
   std::optional<DamageBound> bound_;
-  std::vector<NodeHistory> histories_;
+  std::vector<NodeHistory> histories_, sampled_;  // the latter only for a split strain
+  bool is_guided_ = false;
 };
 
 // Calls visit(job, histories) for the first node, unless it has no result.
@@ -160,7 +203,7 @@ void with_first_node(const DamageRequest& request, const Control& control, const
   parallel_for(1, 1, control, [&] {
     return [&](std::size_t row, std::size_t /*end*/) {
       const auto node = std::make_unique<Node>(job);
-      if (!has_failed(node->load(row))) visit(job, node->histories());
+      if (!has_failed(node->load(row, request.exact_notch))) visit(job, node->histories());
     };
   });
 }
@@ -183,7 +226,7 @@ void map_damage(const DamageRequest& request, double* out, const Control& contro
   std::fill_n(out, request.grid.size(), not_a_number);
   parallel_for(request.grid.size(), damage::lane_count, control, [&] {
     const auto node = std::make_shared<damage::Node>(job);
-    const bool failed = damage::has_failed(node->load(0));
+    const bool failed = damage::has_failed(node->load(0, request.exact_notch));
     return [&, node, failed](std::size_t begin, std::size_t end) {
       if (!failed) node->map(request.grid.subspan(begin, end - begin), out + begin);
     };

@@ -27,8 +27,12 @@ struct CountedPlane {
 // Hands on every cycle, some at a time.
 void count_exactly(const CountedPlane& plane, double gate, const CycleSink& sink);
 
-// The same for the history's loops from `first` to `end`. They do not know their samples.
+// The same for the history's loops from `first` to `end`. Their places stand in for their samples.
 void rate_loops(const CountedPlane& plane, const Loops& loops, std::size_t first, std::size_t end,
                 const CycleSink& sink);
+
+// The same for cycles that each pass through `each` of the states, in any order.
+void rate_states(const CountedPlane& plane, std::span<const plasticity::LocalState> states,
+                 std::size_t each, const CycleSink& sink);
 
 }  // namespace critplane::CRITPLANE_ISA::damage

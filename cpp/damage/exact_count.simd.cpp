@@ -10,6 +10,13 @@ namespace {
 // the signals of a split strain.
 constexpr std::size_t plain_signals = 4, split_signals = 1 + split::signals;
 
+// The processor's own guesses do not keep up with several columns that are read a block at a time.
+CRITPLANE_INLINE void prefetch([[maybe_unused]] const double* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 // The cycles whose own amplitude is under a tenth of their parameter, and whose mean stress alone
 // makes up most of it. Their damage depends on little but their number.
 Mask is_mean_dominated(const Criterion& criterion, const Reading& reading,
@@ -55,24 +62,36 @@ class Rater {
     for (std::size_t i = size_; i % Doubles::size != 0; ++i) {
       for (auto& column : columns_) column[i] = column[0];
     }
-    for (std::size_t first = 0; first < size_; first += Doubles::size) {
+    const auto cycles_from = [&](std::size_t first) {
       const auto at = [&](std::size_t k) { return Doubles::load_unaligned(&columns_[k][first]); };
-      const CycleValues<Doubles> cycle{at(0), at(1), at(2), at(3), at(4)};
-      auto values = plane_->reading.plane_values(cycle);
-      values.non_proportionality = plane_->history.non_proportionality();
-      if (plane_->reading.split_strain) set_split(first, values);
-      const Doubles parameter = criterion.parameter(values);
-      Flags flags;
-      const Doubles damage = 1.0 / criterion.rate(share_ * parameter, values, flags);
+      return CycleValues<Doubles>{at(0), at(1), at(2), at(3), at(4)};
+    };
+    // A loop for each step, so that the long chains of one vector's rating overlap with the next's.
+    const std::size_t vectors = batches_for<Doubles>(size_);
+    for (std::size_t v = 0; v < vectors; ++v) {
+      Rating& each = ratings_[v];
+      each.values = plane_->reading.plane_values(cycles_from(v * Doubles::size));
+      each.values.non_proportionality = plane_->history.non_proportionality();
+      if (plane_->reading.split_strain) set_split(v * Doubles::size, each.values);
+      each.parameter = criterion.parameter(each.values);
+      each.flags = {};
+    }
+    for (Rating& each : std::span(ratings_).first(vectors)) {
+      each.life = criterion.rate(share_ * each.parameter, each.values, each.flags);
+    }
+    for (std::size_t v = 0, first = 0; v < vectors; ++v, first += Doubles::size) {
+      Rating& each = ratings_[v];
       if (!plane_->reading.split_strain) {
-        flags.raise(is_mean_dominated(criterion, plane_->reading, cycle, parameter),
-                    status::mean_dominated);
+        each.flags.raise(
+            is_mean_dominated(criterion, plane_->reading, cycles_from(first), each.parameter),
+            status::mean_dominated);
       }
+      const Doubles damage = 1.0 / each.life;
       for (std::size_t lane = 0; lane < std::min(Doubles::size, size_ - first); ++lane) {
         RatedCycle& rated = cycles_[first + lane];
-        rated.parameter = lane_of(parameter, lane);
+        rated.parameter = lane_of(each.parameter, lane);
         rated.damage = rated.cycle.count * lane_of(damage, lane);
-        rated.flags = flags.words[lane];
+        rated.flags = each.flags.words[lane];
       }
     }
     (*sink_)(std::span(cycles_).first(size_));
@@ -81,6 +100,12 @@ class Rater {
 
  private:
   static constexpr std::size_t batch = 64;
+
+  struct Rating {
+    PlaneValues<Doubles> values;
+    Doubles parameter, life;
+    Flags flags;
+  };
 
   void set_split(std::size_t first, PlaneValues<Doubles>& values) const {
     const auto at = [&](std::size_t k) {
@@ -99,6 +124,7 @@ class Rater {
   const CycleSink* sink_;
   double share_, repeats_;
   std::size_t size_ = 0;
+  std::array<Rating, batch / Doubles::size> ratings_;
   std::array<RatedCycle, batch> cycles_;
   std::array<std::array<double, batch>, 5> columns_;  // as in CycleValues
   std::array<std::array<double, batch>, std::size_t{2} * split::signals> split_;
@@ -154,7 +180,9 @@ class PlaneSignals {
       const LoadSource& load = history_->event().load;
       if (const double* const columns = history_->channel_columns(); columns != nullptr) {
         const auto channel = [columns, first, steps = load.steps](std::size_t t, std::size_t k) {
-          return Doubles::load_unaligned(columns + k * steps + first + t);
+          const double* const values = columns + k * steps + first + t;
+          prefetch(values + rainflow_block);
+          return Doubles::load_unaligned(values);
         };
         return combine(channel, count, weights_, {}, out);
       }
@@ -309,12 +337,40 @@ void rate_loops_with(const CountedPlane& plane, const Loops& loops, std::size_t 
     const auto of = [](const auto& tip) {
       return Extremes<M - 1>::of([&](std::size_t k) { return tip[1 + k]; });
     };
-    rater.add({low[0], high[0], loops.counts[i], 0, 0}, of(low) | of(high));
+    rater.add({low[0], high[0], loops.counts[i], i, i}, of(low) | of(high));
+  }
+  rater.flush();
+}
+
+template <std::size_t M>
+void rate_states_with(const CountedPlane& plane, std::span<const plasticity::LocalState> states,
+                      std::size_t each, const CycleSink& sink) {
+  const PlaneSignals<M> signals(plane, plane.reading.counted.weights(plane.on));
+  Rater rater(plane, sink);
+  for (; !states.empty(); states = states.subspan(each)) {
+    double low = infinity, high = -infinity;
+    std::optional<Extremes<M - 1>> span;
+    for (const auto& [stress, strain] : states.first(each)) {
+      auto at = signals.of(stress, strain);
+      if constexpr (M == split_signals)
+        at.back() = split::magnitude(at[1 + split::shear], at.back());
+      low = std::min(low, at[0]);
+      high = std::max(high, at[0]);
+      const auto here = Extremes<M - 1>::of([&](std::size_t k) { return at[1 + k]; });
+      span = span.value_or(here) | here;
+    }
+    if (span) rater.add({low, high, 1.0, 0, 0}, *span);
   }
   rater.flush();
 }
 
 }  // namespace
+
+void rate_states(const CountedPlane& plane, std::span<const plasticity::LocalState> states,
+                 std::size_t each, const CycleSink& sink) {
+  if (plane.reading.split_strain) return rate_states_with<split_signals>(plane, states, each, sink);
+  rate_states_with<plain_signals>(plane, states, each, sink);
+}
 
 void count_exactly(const CountedPlane& plane, double gate, const CycleSink& sink) {
   if (!plane.history.varies()) return;

@@ -5,22 +5,11 @@
 #include <optional>
 
 #include "damage/projection.hpp"
-#include "damage/series.hpp"
+#include "damage/shortcut.hpp"
 #include "plasticity/masing_table.hpp"
 #include "plasticity/notch.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
-
-struct ElasticHistory {
-  const Coordinates& table;
-  const TensorSeries& stress;
-  Repetition repetition;
-  const Vector* normal;  // may be null or NaN
-};
-
-struct LocalSeries {
-  TensorSeries stress, strain;
-};
 
 class LongCorrector {
  public:

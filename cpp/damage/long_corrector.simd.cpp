@@ -3,10 +3,11 @@
 #include <memory>
 #include <utility>
 
-#include "damage/coordinates.hpp"
-#include "damage/segmented_run.hpp"
+#include "damage/long_incremental.hpp"
+#include "damage/long_path.hpp"
+#include "damage/traction_moment.hpp"
 #include "numeric/eigen.hpp"
-#include "plasticity/shakedown.hpp"
+#include "plasticity/masing.hpp"
 #include "plasticity/surface.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
@@ -19,19 +20,6 @@ using plasticity::to_deviator;
 
 // Times the knee of the cyclic curve. Beyond it the elastic strain drowns in a float's rounding.
 constexpr double most_stress = 30.0;
-
-// The component of the stress that a linear function takes.
-template <class Linear>
-PathAxis axis_of(const TensorSeries& series, const Linear& part) {
-  PathAxis axis{.offset = static_cast<float>(part(series.mean))};
-  for (std::size_t j = 0; j < series.rank; ++j)
-    axis.weights[j] = static_cast<float>(part(series.basis[j]));
-  return axis;
-}
-
-PathAxis axis_along(const TensorSeries& series, const Deviator& direction) {
-  return axis_of(series, [&](const Tensor& each) { return dot(to_deviator(each), direction); });
-}
 
 // Appends the outermost values of the stress, as a linear `map` gives them a length.
 template <class Map>
@@ -71,33 +59,6 @@ std::vector<Tensor> deciding_stresses(const ElasticHistory& elastic) {
   return found;
 }
 
-// It only chooses a direction, so runs of samples from all over the history will do.
-Tensor sampled_traction_moment(const ElasticHistory& elastic) {
-  constexpr std::size_t most_steps = 2000;
-  const std::size_t samples = elastic.table.samples;
-  Tensor sum{};
-  for (std::size_t t = 1; t < samples; t += 1 + samples / most_steps) {
-    sum = sum + plasticity::step_moment(elastic.stress.at(elastic.table, t - 1),
-                                        elastic.stress.at(elastic.table, t));
-  }
-  return sum;
-}
-
-// Makes the columns of `table` uncorrelated, in place. unit(a) is what column a stands for.
-LocalSeries finish(Coordinates& table, const LocalState& constant,
-                   std::span<const LocalState> units) {
-  const auto read = [&](std::size_t first, std::size_t count, std::span<SampleTable::Column> out) {
-    for (std::size_t a = 0; a < out.size(); ++a)
-      std::copy_n(table.column(a) + first, count, out[a].begin());
-  };
-  find_coordinates({table.samples, units.size(), units.size(), read}, table);
-  LocalSeries local{series_of(table, [&](std::size_t a) { return units[a].stress; }),
-                    series_of(table, [&](std::size_t a) { return units[a].strain; })};
-  local.stress.mean = local.stress.mean + constant.stress;
-  local.strain.mean = local.strain.mean + constant.strain;
-  return local;
-}
-
 // Masing's rule on the load along the direction of the peak.
 struct MasingPath {
   PathAxis load;
@@ -109,6 +70,31 @@ struct MasingPath {
         table(choice.rule, (1.0 / plasticity::length(choice.peak)) * choice.peak,
               plasticity::length(choice.peak)),
         repeats(elastic.repetition != Repetition::once) {}
+
+  // The table against the rule, on the octaves that do the damage. A tip's value is the sum of a
+  // few from the table, each doubled.
+  [[nodiscard]] Shortcut::Doubt doubt(const LongCorrector::Choice& choice) const {
+    constexpr double left_out = 2e-5, rounding = 1e-6;  // see MasingTable
+    const double peak = plasticity::length(choice.peak);
+    Shortcut::Doubt found;
+    double size = peak;
+    for (int i = 0; i < 20; ++i, size *= 0.92) {
+      const Deviator elastic = (size / peak) * choice.peak;
+      const Correction exact = choice.rule(elastic);
+      const Correction error = correction_of(table(static_cast<float>(size))) + -1.0 * exact;
+      found.stress = std::max(found.stress, plasticity::length(error.stress));
+      found.share = std::max(found.share,
+                             plasticity::length(error.stress + error.plastic_strain) /
+                                 plasticity::length(elastic + exact.stress + exact.plastic_strain));
+    }
+    return {4.0 * found.stress + rounding * peak, 1.5 * found.share + left_out};
+  }
+
+  [[nodiscard]] Correction correction_of(const MasingTable::Value& value) const {
+    Correction sum{};
+    for (std::size_t k = 0; k < 4; ++k) sum = sum + double{lane_of(value, k)} * table.unit(k);
+    return sum;
+  }
 
   // Calls write(step, correction). `loads` may be read for a vector past its end.
   template <class Write>
@@ -178,6 +164,50 @@ bool peaks_at_tips(const MasingPath& path, const TensorSeries& stress, double ex
   return true;
 }
 
+// Loops are counted by their tips. This follows both of their branches.
+class LoopShortcut final : public Shortcut {
+ public:
+  // `local` is that of correct_loops, and `loops` must outlive it.
+  LoopShortcut(MasingPath path, const Doubt& doubt, const LocalSeries& local, const Loops& loops)
+      : Shortcut(doubt),
+        path_(std::move(path)),
+        stress_(local.stress),
+        strain_(local.strain),
+        loops_(&loops) {}
+
+  [[nodiscard]] std::vector<LocalState> retrace(const Coordinates& /*table*/,
+                                                std::span<const Tip> tips) const override {
+    constexpr int steps = 8;
+    std::vector<LocalState> states;
+    states.reserve(tips.size() * steps);
+    for (std::size_t i = 0; i < tips.size(); ++i) {
+      const LocalState &from = tips[i].state, &to = tips[i ^ 1U].state;
+      const std::size_t loop = tips[i].place;
+      const float way = (i % 2 == 0 ? 0.5F : -0.5F) * path_.load.weights[0] *
+                        (loops_->high.column(0)[loop] - loops_->low.column(0)[loop]);
+      for (int step = 0; step < steps; ++step) {
+        const float share = static_cast<float>(step) / steps;
+        const MasingTable::Value bulge =
+            2.0F * (path_.table(share * way) - share * path_.table(way));
+        const auto at = [&](const Tensor& start, const Tensor& end, const TensorSeries& series) {
+          Tensor sum = start + double{share} * (end - start);
+          for (std::size_t k = 0; k < 4; ++k)
+            sum = sum + double{lane_of(bulge, k)} * series.basis[1 + k];
+          return sum;
+        };
+        states.push_back(
+            {at(from.stress, to.stress, stress_), at(from.strain, to.strain, strain_)});
+      }
+    }
+    return states;
+  }
+
+ private:
+  MasingPath path_;
+  TensorSeries stress_, strain_;
+  const Loops* loops_;
+};
+
 // The columns are the four of the correction, and the elastic coordinates.
 LocalSeries correct_by_masing(const ElasticHistory& elastic, const LongCorrector::Choice& choice,
                               const CyclicMaterial& material, Coordinates& out) {
@@ -203,151 +233,10 @@ LocalSeries correct_by_masing(const ElasticHistory& elastic, const LongCorrector
                    [=](float value) { return size * value; });
     units.push_back(local((size > 0.0F ? 1.0 / size : 0.0) * basis, {}));
   }
-  return finish(out, local(elastic.stress.mean, {}), units);
+  LocalSeries series = to_series(out, local(elastic.stress.mean, {}), units);
+  series.shortcut = std::make_unique<Shortcut>(path.doubt(choice));
+  return series;
 }
-
-// The axes of the subspace that holds the deviators, less `origin`; those past its rank are zero.
-std::vector<Deviator> subspace_of(const TensorSeries& series, const Deviator& origin) {
-  std::vector<Deviator> left{to_deviator(series.mean) - origin}, axes;
-  for (std::size_t j = 0; j < series.rank; ++j) left.push_back(to_deviator(series.basis[j]));
-  const auto size = [](const Deviator& each) { return plasticity::length(each); };
-  const double flat = 1e-6 * size(std::ranges::max(left, {}, size));
-  while (axes.size() < 5) {
-    const Deviator longest = std::ranges::max(left, {}, size);
-    if (!(size(longest) > flat)) break;
-    axes.push_back((1.0 / size(longest)) * longest);
-    for (Deviator& each : left) each = each - dot(each, axes.back()) * axes.back();
-  }
-  axes.resize(axes.size() <= 3 ? std::max<std::size_t>(axes.size(), 2) : 5);
-  return axes;
-}
-
-// As plasticity/incremental.cpp: a repeating history cycles about its centre, and gets its mean
-// afterwards. The columns are the total strain, the plastic strain and a pressure.
-class IncrementalPath {
- public:
-  IncrementalPath(const ElasticHistory& elastic, const plasticity::Overlay& overlay)
-      : elastic_(&elastic), overlay_(&overlay), repeats_(elastic.repetition != Repetition::once) {
-    const TensorSeries& series = elastic.stress;
-    const Deviator mean = to_deviator(series.mean);
-    axes_ = subspace_of(series, repeats_ ? mean : Deviator{});
-    aim(mean);
-    add_outermost(elastic.table, load_, outermost_);
-    std::ranges::sort(outermost_);
-    std::vector<Point<5>> points;
-    points.reserve(outermost_.size());
-    for (const std::size_t sample : outermost_) {
-      points.push_back(to_deviator(series.at(elastic.table, sample)));
-    }
-    const plasticity::Extent extent = plasticity::extent_of(points);
-    double variance = 0.0;
-    for (std::size_t j = 0; j < series.rank; ++j) {
-      variance += dot(to_deviator(series.basis[j]), to_deviator(series.basis[j]));
-    }
-    size_ = std::clamp(4.0 * std::sqrt(variance), 0.1 * extent.radius, extent.radius);
-    size_ = std::max(size_, 0.01 * overlay.knee);
-    centre_ = repeats_ ? extent.centre : Deviator{};
-    aim(centre_);
-    // The nearer ones leave little trace.
-    std::vector<double> distances;
-    distances.reserve(points.size());
-    for (const Point<5>& point : points) {
-      distances.push_back(plasticity::length(Deviator{point} - centre_));
-    }
-    std::vector<double> sorted = distances;
-    const auto cut = sorted.begin() + static_cast<std::ptrdiff_t>(
-                                          std::min(sorted.size() - 1, 24 + sorted.size() / 6));
-    std::ranges::nth_element(sorted, cut, std::greater{});
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      if (distances[i] >= *cut) outermost_[kept++] = outermost_[i];
-    }
-    outermost_.resize(kept);
-  }
-
-  std::optional<LocalSeries> correct(const CyclicMaterial& material, const Deviator& surface,
-                                     Coordinates& out) {
-    const std::size_t dimensions = axes_.size();
-    out.shape(elastic_->table.samples, 2 * dimensions + 1);
-    const bool ran = dimensions == 2 ? run<2>(out) : dimensions == 3 ? run<3>(out) : run<5>(out);
-    if (!ran) return std::nullopt;
-    out.shape(out.samples, dimensions);
-    const std::optional<Correction> mean = repeats_ ? settle(out) : Correction{};
-    out.shape(out.samples, 2 * dimensions + 1);
-    if (!mean) return std::nullopt;
-
-    const auto local = [&](const Tensor& stress, const Correction& correction) {
-      return plasticity::local_state(material, surface, stress, correction);
-    };
-    // Without its deviator, the elastic stress leaves only this pressure.
-    PathAxis pressure = axis_of(elastic_->stress, [&](const Tensor& each) {
-      return hydrostatic(local(each, {-1.0 * to_deviator(each), {}}).stress);
-    });
-    project(elastic_->table, pressure.weights.data(), 0.0F, 0, out.samples,
-            out.column(2 * dimensions));
-    std::vector<LocalState> units;
-    units.reserve(out.rank);
-    for (const Deviator& axis : axes_) units.push_back(local({}, {axis, {}}));
-    for (const Deviator& axis : axes_) units.push_back(local({}, {-1.0 * axis, axis}));
-    units.push_back(local({1.0, 1.0, 1.0, 0.0, 0.0, 0.0}, {}));
-    const Tensor& at_rest = elastic_->stress.mean;
-    return finish(out, local(at_rest, *mean + Correction{centre_ - to_deviator(at_rest), {}}),
-                  units);
-  }
-
- private:
-  void aim(const Deviator& origin) {
-    load_.clear();
-    for (const Deviator& axis : axes_) {
-      load_.push_back(axis_along(elastic_->stress, axis));
-      load_.back().offset =
-          static_cast<float>(dot(to_deviator(elastic_->stress.mean) - origin, axis));
-    }
-  }
-
-  template <std::size_t D>
-  bool run(SampleColumns& out) {
-    const auto segments = std::make_unique<SegmentedRun<D>>(
-        *overlay_, SegmentedPath{elastic_->table, load_, outermost_, repeats_, size_});
-    if (!segments->run(out)) return false;
-    for (const auto& reduced : segments->slips()) {
-      Deviator& slip = slips_.emplace_back(Deviator{});
-      for (std::size_t k = 0; k < D; ++k) slip = slip + reduced[k] * axes_[k];
-    }
-    return true;
-  }
-
-  // The layers touch the loop where it is farthest from its centre, or from the unloaded state.
-  [[nodiscard]] std::optional<Correction> settle(const SampleColumns& table) const {
-    std::vector<std::size_t> samples;
-    for (const double share : {0.0, 1.0}) {
-      std::vector<PathAxis> strain(axes_.size());
-      for (std::size_t k = 0; k < axes_.size(); ++k) {
-        strain[k].weights[k] = 1.0F;
-        strain[k].offset = static_cast<float>(share * dot(centre_, axes_[k]));
-      }
-      add_outermost(table, strain, samples);
-    }
-    std::vector<Point<5>> loop;
-    for (const std::size_t sample : samples) {
-      Deviator strain{};
-      for (std::size_t k = 0; k < axes_.size(); ++k) {
-        strain = strain + double{table.column(k)[sample]} * axes_[k];
-      }
-      loop.push_back(strain);
-    }
-    return plasticity::shake_down(*overlay_, loop, slips_, centre_);
-  }
-
-  const ElasticHistory* elastic_;
-  const plasticity::Overlay* overlay_;
-  bool repeats_;
-  std::vector<Deviator> axes_, slips_;
-  std::vector<PathAxis> load_;
-  std::vector<std::size_t> outermost_;
-  Deviator centre_{};
-  double size_ = 0.0;
-};
 
 }  // namespace
 
@@ -369,13 +258,10 @@ LongCorrector::Choice LongCorrector::choose(const ElasticHistory& elastic) const
   choice.stays_elastic = plasticity::length(choice.peak) <=
                          (layered ? overlay_.layers[0].radius : 1e-12 * overlay_.knee);
   if (choice.stays_elastic) return choice;
-  Tensor moment = elastic.table.rank > 1 ? sampled_traction_moment(elastic) : Tensor{};
-  // The outermost stresses stand in for the rare large steps that a sample misses.
-  const double weight =
-      elastic.table.rank > 1 ? 2000.0 / static_cast<double>(elastic.table.samples) : 1.0;
-  for (std::size_t i = 0; i + 1 < stresses.size(); i += 2) {
-    moment = moment + weight * plasticity::step_moment(stresses[i], stresses[i + 1]);
-  }
+  // Along one line through zero, every path has the same shares.
+  const Tensor moment = elastic.table.rank == 0 || direction_of(elastic.stress)
+                            ? plasticity::step_moment(stresses.front(), stresses.back())
+                            : traction_moment(elastic.table, elastic.stress, elastic.repetition);
   choice.rule.surface = plasticity::surface_direction(
       plasticity::traction_shares(moment, stresses.front()), elastic.normal);
   return choice;
@@ -390,14 +276,14 @@ std::optional<LocalSeries> LongCorrector::correct_samples(const ElasticHistory& 
   if (overlay_.count == 0 || plasticity::length(choice.peak) > most_stress * overlay_.knee) {
     return std::nullopt;
   }
-  return IncrementalPath(elastic, overlay_).correct(material_, choice.rule.surface, out);
+  return correct_incrementally(elastic, overlay_, material_, choice.rule.surface, out);
 }
 
 // The coordinates are the elastic one, and the four of the correction.
 std::optional<LocalSeries> LongCorrector::correct_loops(const ElasticHistory& elastic,
                                                         const Choice& choice,
                                                         const LineCycles& line, LineCycles& out) {
-  const MasingPath path(elastic, choice);
+  MasingPath path(elastic, choice);
   LocalSeries local{{.rank = 5}, {.rank = 5}};
   const auto set = [&](Tensor& stress, Tensor& strain, const Tensor& given,
                        const Correction& added) {
@@ -435,7 +321,8 @@ std::optional<LocalSeries> LongCorrector::correct_loops(const ElasticHistory& el
       for (std::size_t k = 0; k < 4; ++k) few.column(1 + k)[g] = lane_of(mean, k);
     }
   }
-
+  const Shortcut::Doubt doubt = path.doubt(choice);
+  local.shortcut = std::make_unique<LoopShortcut>(std::move(path), doubt, local, out.few);
   return local;
 }
 

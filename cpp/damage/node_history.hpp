@@ -27,7 +27,8 @@ struct HistoryNeeds {
 // The outline of an event's channels for all its nodes, if they are long enough for that to pay.
 // Memory then does not grow with the threads.
 bool shares_outline(const DamageRequest& request, const DamageEvent& event, HistoryNeeds needs);
-Outline outline_channels(const DamageRequest& request, const DamageEvent& event);
+Outline outline_channels(const DamageRequest& request, const DamageEvent& event,
+                         HistoryNeeds needs);
 
 // The buffers that one thread's histories share.
 struct Workshop {
@@ -44,7 +45,8 @@ class NodeHistory {
   NodeHistory(const DamageRequest& request, const DamageEvent& event, HistoryNeeds needs,
               const Outline* shared);
 
-  NotchOutcome load(std::size_t row, Workshop& workshop);
+  // With `exactly`, the notch correction takes no shortcut.
+  NotchOutcome load(std::size_t row, Workshop& workshop, bool exactly);
   // Adds what a search needs, and a bound does not.
   void prepare_search(Workshop& workshop);
 
@@ -56,6 +58,11 @@ class NodeHistory {
     corrected_loops,  // there are no samples, and `read` must not be called
   };
   [[nodiscard]] Source source() const { return source_; }
+
+  // Null unless the notch correction took one.
+  [[nodiscard]] const Shortcut* shortcut() const { return shortcut_.get(); }
+  // The coordinates that a shortcut started from.
+  [[nodiscard]] const Coordinates& elastic_coordinates() const { return *elastic_; }
 
   // The tensors in double precision, from sample `first` on. `strain` may be empty.
   void read(std::size_t first, std::span<Tensor> stress, std::span<Tensor> strain) const;
@@ -76,6 +83,7 @@ class NodeHistory {
   [[nodiscard]] const Coordinates& coordinates() const { return outline().coordinates; }
   [[nodiscard]] const TensorSeries& stress() const { return stress_; }
   [[nodiscard]] const TensorSeries& strain() const { return strain_; }
+  [[nodiscard]] bool is_shared() const { return is_shared_; }  // its outline, with other nodes
   [[nodiscard]] bool varies() const { return varies_; }
 
   // Whether every plane has the same cycles, which are then these.
@@ -95,7 +103,7 @@ class NodeHistory {
   }
   [[nodiscard]] double largest_stress() const;  // about the largest component
   [[nodiscard]] bool is_valid() const;
-  double fetch_elastic();  // returns the largest component
+  bool fetch_elastic();  // false if a value is of no use
   void find_series();
   void find_own_coordinates();
   void reduce_cases();
@@ -116,6 +124,8 @@ class NodeHistory {
   Outline own_;
   Coordinates spare_;  // takes turns with own_'s as the elastic and the corrected table
   TensorSeries stress_, strain_;
+  std::unique_ptr<Shortcut> shortcut_;
+  const Coordinates* elastic_ = nullptr;
   CyclicMaterial elasticity_;
   double non_proportionality_ = 0.0;
   std::optional<Tensor> direction_;

@@ -46,13 +46,6 @@ bool moves(const TensorSeries& series) {
                              [=](const Tensor& tensor) { return dot(tensor, tensor) > rounding; });
 }
 
-std::optional<Tensor> direction_of(const TensorSeries& series) {
-  const Tensor& line = series.basis[0];
-  if (series.rank != 1 || !(dot(line, line) > 0.0)) return std::nullopt;
-  const Tensor across = series.mean - (dot(series.mean, line) / dot(line, line)) * line;
-  return dot(across, across) <= 1e-10 * dot(line, line) ? std::optional(line) : std::nullopt;
-}
-
 // Of six columns from `first` on.
 TensorSeries components_of(const Coordinates& table, std::size_t first) {
   TensorSeries series{.rank = table.rank};
@@ -80,7 +73,8 @@ bool shares_outline(const DamageRequest& request, const DamageEvent& event, Hist
          (!is_corrected(request, event, needs) || takes_shortcuts(request, event));
 }
 
-Outline outline_channels(const DamageRequest& request, const DamageEvent& event) {
+Outline outline_channels(const DamageRequest& request, const DamageEvent& event,
+                         HistoryNeeds needs) {
   const LoadSource& load = event.load;
   const std::size_t cases = load.stress.tensors;
   const auto read = [&](std::size_t first, std::size_t count, std::span<SampleTable::Column> out) {
@@ -89,8 +83,9 @@ Outline outline_channels(const DamageRequest& request, const DamageEvent& event)
     }
   };
   Outline outline;
+  outline.serves_search = needs.search;
   if (load.steps * cases <= most_copied_values) {
-    outline.channels.resize(load.steps * cases + Doubles::size);
+    outline.channels.resize(load.steps * cases + rainflow_block + Doubles::size);
     for (std::size_t t = 0; t < load.steps; ++t) {
       for (std::size_t k = 0; k < cases; ++k)
         outline.channels[k * load.steps + t] = load.channels[t * cases + k];
@@ -102,7 +97,8 @@ Outline outline_channels(const DamageRequest& request, const DamageEvent& event)
     const Coordinates& table = outline.coordinates;
     const bool is_long_load = is_long(request);
     if (table.rank == 1) count_line(table, event.residue, request.gate, is_long_load, outline.line);
-    if (table.rank > 1 && is_long_load) find_shells(table, true, counter, outline.shells);
+    if (table.rank > 1 && is_long_load && needs.search)
+      find_shells(table, true, counter, outline.shells);
     if (request.bounds) find_spectrum(table, shared_counts, counter, outline.spectrum);
   }
   return outline;
@@ -123,29 +119,27 @@ NodeHistory::NodeHistory(const DamageRequest& request, const DamageEvent& event,
       is_long_(is_long(request)),
       takes_shortcuts_(takes_shortcuts(request, event)) {}
 
-NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop) {
+NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop, bool exactly) {
   row_ = row;
+  shortcut_.reset();
   source_ = Source::given;
   if (!is_valid()) return {NotchMethod::none, status::invalid_input};
   const bool corrects = is_corrected(*request_, *event_, needs_);
-  double largest = 0.0;  // of the elastic stress, as yielding would hide one in the wrong unit
   std::optional<NotchOutcome> outcome;
   // NOLINTBEGIN(bugprone-unchecked-optional-access): a request that corrects has both correctors
-  if (!corrects || takes_shortcuts_) {
+  if (!corrects || (takes_shortcuts_ && !exactly)) {
     find_series();
     direction_ = event_->load.has_strain() && needs_.strain ? std::nullopt : direction_of(stress_);
-    largest = largest_stress();
-    if (!(largest < value_limit)) return {NotchMethod::none, status::invalid_input};
+    if (!(largest_stress() < value_limit)) return {NotchMethod::none, status::invalid_input};
     outcome = corrects ? correct_long(*workshop.long_corrector)
                        : NotchOutcome{NotchMethod::none, status::ok};
   }
   if (!outcome) {
-    largest = fetch_elastic();
+    if (!fetch_elastic()) return {NotchMethod::none, status::invalid_input};
     outcome = correct_tensors(*workshop.corrector);
     // NOLINTEND(bugprone-unchecked-optional-access)
     if (has_failed(*outcome)) return *outcome;
-    largest = std::max(largest, largest_stress());
-    if (!(largest < value_limit)) return {outcome->method, status::invalid_input};
+    if (!(largest_stress() < value_limit)) return {outcome->method, status::invalid_input};
   }
   if (needs_.strain && !event_->load.has_strain() && source_ == Source::given) {
     strain_.rank = stress_.rank;
@@ -157,14 +151,13 @@ NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop) {
   if (!is_shared_ && has_loops()) {
     count_line(own_.coordinates, event_->residue, request_->gate, is_long_, own_.line);
   }
-  if (!is_shared_ && request_->bounds && request_->traits.monotonic) {
+  if (!is_shared_ && request_->bounds) {
     find_spectrum(own_.coordinates, is_long_ ? own_counts_of_long_load : own_counts,
                   workshop.counter, own_.spectrum);
   }
   if (!has_loops()) direction_.reset();
   varies_ = moves(stress_) || moves(strain_);
   if (needs_.strain) read_for_criterion();
-  if (largest > request_->implausible_stress) outcome->status |= status::implausible_stress;
   return *outcome;
 }
 
@@ -238,15 +231,18 @@ std::optional<NotchOutcome> NodeHistory::correct_long(LongCorrector& corrector) 
   }
   if (local) {
     source_ = Source::corrected_loops;
+    elastic_ = &shared_->coordinates;
   } else {
     local = corrector.correct_samples(elastic, choice, is_shared_ ? own_.coordinates : spare_);
     if (!local) return std::nullopt;
     if (!is_shared_) std::swap(own_.coordinates, spare_);
+    elastic_ = is_shared_ ? &shared_->coordinates : &spare_;
     source_ = Source::corrected_coordinates;
     is_shared_ = false;
   }
   stress_ = local->stress;
   strain_ = local->strain;
+  shortcut_ = std::move(local->shortcut);
   return choice.outcome;
 }
 
@@ -274,21 +270,19 @@ double NodeHistory::largest_stress() const {
 }
 
 // In blocks, as even touching the memory of a very long history would delay Ctrl-C.
-double NodeHistory::fetch_elastic() {
+bool NodeHistory::fetch_elastic() {
   const LoadSource& load = event_->load;
   corrected_stress_.reserve(load.steps);
   corrected_strain_.reserve(load.steps);
-  double largest = 0.0;
+  bool usable = true;
   for_blocks<4096>(load.steps, [&](std::size_t first, std::size_t count) {
     corrected_stress_.resize(std::max(first + count, corrected_stress_.size()));
     corrected_strain_.resize(corrected_stress_.size());
     const auto block = std::span(corrected_stress_).subspan(first, count);
     load.fetch_stress(row_, block, first);
-    for (const Tensor& stress : block) {
-      for (const double component : stress) largest = std::max(largest, std::abs(component));
-    }
+    usable = usable && std::ranges::all_of(block, is_usable);
   });
-  return largest;
+  return usable;
 }
 
 bool NodeHistory::is_valid() const {

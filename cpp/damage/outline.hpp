@@ -94,6 +94,8 @@ struct Shells {
   SampleColumns chord;         // each chord's coordinates in turn
   // The samples that end each probe's few largest cycles, and some of middling size.
   std::vector<std::array<std::uint32_t, 2>> largest, middling;
+  // If the table is shared and the probes are not dense: samples that stand out from those nearby.
+  std::vector<std::size_t> outer;
   bool is_dense = false;  // the probes lie about 20° apart, or less
 
   [[nodiscard]] std::size_t size() const { return centre.samples; }
@@ -115,7 +117,8 @@ struct Outline {
       channels;  // each one's samples together, and some to spare; empty if too many
   Coordinates coordinates;
   LineCycles line;  // at rank one
-  Shells shells;    // at a higher rank, if the load is long
+  Shells shells;    // at a higher rank, if the load is long and its planes are searched
+  bool serves_search = false;
   Spectrum spectrum;
 };
 

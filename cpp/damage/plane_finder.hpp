@@ -29,6 +29,9 @@ class PlaneFinder {
   // Scores planes on as much of the histories as the last search ended with.
   void score(std::span<Attempt> attempts) { scorer_.score(digests_, attempts); }
 
+  // By the same scores, the largest share by which damage jumps within a small angle of a plane.
+  double largest_jump(const Orientation& on, double angle);
+
   Tally count(Histories histories, const Orientation& on) {
     return count_plane(*request_, *criterion_, reading_, scorer_, histories, on);
   }

@@ -126,6 +126,20 @@ std::pair<double, Tensor> PlaneFinder::weighted_range(Histories histories, const
   return {damage, (1.0 / damage) * sum};
 }
 
+double PlaneFinder::largest_jump(const Orientation& on, double angle) {
+  const Domain::Axes axes = Domain{Domain::Kind::all, reading_.counted.shear}.axes(on);
+  std::vector<Attempt> near{{on}};
+  for (const Vector& axis : std::span(axes.about).first(axes.size)) {
+    for (const double turn : {angle, -angle}) near.push_back({turned(on, axis, turn)});
+  }
+  score(near);
+  double jump = 0.0;
+  for (std::size_t i = 1; i < near.size(); i += 2) {
+    jump = std::max(jump, std::abs(near[i].damage + near[i + 1].damage - 2.0 * near[0].damage));
+  }
+  return near[0].damage > 0.0 ? jump / near[0].damage : 0.0;
+}
+
 double PlaneFinder::care() const {
   return std::clamp(std::cbrt(0.02 / request_->tolerance), 0.6, 4.0);
 }
@@ -242,31 +256,43 @@ PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& d
   const Attempt sketched = search_.cover(digester_.sketch(histories), domain, survey);
   // Where few cycles do the damage, its map is rough and the shells are unsure, but counts are
   // short.
-  const double few = std::min(2.0 * digester_.concentration(sketched), 1.0);
-  std::vector<Attempt> seeds = search_.hopefuls(0.0, many(20.0 + 40.0 * few));
+  const double share = digester_.concentration(sketched), few = std::min(2.0 * share, 1.0);
+  // Where they do most of it, a summit is often the edge of a ledge and needs small steps.
+  const double rough = std::clamp((share - 0.45) / 0.25, 0.0, 1.0);
+  std::vector<Attempt> seeds = search_.hopefuls(0.0, many(12.0 + 30.0 * few));
 
-  survey.climbs = many(4.0 + 6.0 * few);
+  survey.climbs = many(2.0 + 5.0 * few);
   survey.starts_apart = survey.spacing;
   survey.roughness = 0.0;
   survey.doubt = closer * (0.03 + 0.02 * few);
-  const Attempt surveyed = search_.run_from(digester_.landmarks(histories, many(48.0 + 48.0 * few)),
-                                            domain, survey, seeds);
+  // Between probes that lie far apart, a large cycle or a peak takes more landmarks to catch.
+  const bool is_sparse = std::ranges::any_of(histories, [](const NodeHistory& history) {
+    return history.varies() && !history.has_loops() && !history.outline().shells.is_dense;
+  });
+  const std::size_t landmarks = many(48.0 + 48.0 * few + (is_sparse ? 200.0 * rough : 0.0));
+  const Attempt surveyed =
+      search_.run_from(digester_.landmarks(histories, landmarks), domain, survey, seeds);
   std::vector<Attempt> planes = search_.summits();
   planes.push_back(surveyed);
+  seeds = search_.hopefuls(0.15, many(6.0 + 12.0 * few));
   std::ranges::stable_sort(planes, is_worse);
   planes = spread(planes, domain, 0.15, many(8.0));
-  seeds = search_.hopefuls(0.15, many(10.0 + 14.0 * few));
   seeds.insert(seeds.end(), planes.begin() + 1, planes.end());
   if (earlier != nullptr) {
     seeds.push_back(*earlier);
     planes.insert(planes.begin(), *earlier);
   }
 
-  Digester::Detail detail{2.0 * request_->tolerance / (closer * closer), 24, samples_, 0.96};
+  Digester::Detail detail{2.0 * request_->tolerance / (closer * closer),
+                          many(24.0 * closer * closer), samples_, 0.96};
+  // Much of such a parameter is from other signals than the counted one, which the shells rank by.
+  if (reading_.split_strain) detail.fewest_cycles += samples_ / 400;
   digests_ = digester_.fine(histories, planes, detail);
-  Effort nearer = effort(0.2, (2.0 + 5.0 * few) * all, (1.5 + 3.0 * few) * all * all,
-                         (0.035 - 0.02 * few) * step);
+  Effort nearer =
+      effort(0.2, (2.0 + 3.0 * few + 5.0 * rough) * all, (1.0 + few + 3.0 * rough) * all * all,
+             (0.035 - 0.01 * few - 0.02 * rough) * step);
   nearer.doubt = 0.004 * closer;
+  nearer.share *= 1.0 - 0.3 * rough;
   Forecast found;
   found.coarse =
       search_.run_from(digester_.coarse(planes, {0.08 / all, 16, many(48.0 * all), detail.alike}),
@@ -277,12 +303,25 @@ PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& d
     return each.damage < (1.0 - 0.08 * closer) * found.coarse.damage;
   });
 
+  // A lower summit may only lack its peak of normal stress.
+  std::vector<Attempt> rivals = summits_;
+  std::ranges::stable_sort(rivals, is_worse);
+  rivals.insert(rivals.begin(), found.coarse);
+  for (const Attempt& rival : spread(rivals, domain, 0.3, many(3.0))) {
+    if (rival.damage < (1.0 - 0.08 * closer) * found.coarse.damage &&
+        rival.damage > (1.0 - 0.3 * rough) * found.coarse.damage) {
+      found.finalists.push_back(rival);
+    }
+  }
+
   detail.alike = 0.985;
   if (!digester_.serves(spread(found.finalists, domain, 0.3, found.finalists.size()),
                         detail.alike)) {
     digests_ = digester_.fine(histories, found.finalists, detail);
   }
-  const Effort last = effort(0.07, std::max(all, 1.0), 2.0 * (all - 0.6), 0.02 * step);
+  Effort last = effort(0.07, std::max(all, 1.0) + rough, 2.0 * (all - 0.6) + 3.0 * rough * all,
+                       (0.02 - 0.014 * rough) * step);
+  last.tries_directions = reading_.split_strain;
   found.fine = search_.run_from(digests_, domain, last, found.finalists);
   return found;
 }

@@ -67,11 +67,14 @@ class PlaneScorer {
   void add(const CycleValues<const float*>& cycles, std::span<const float> counts, double repeats,
            Attempt& attempt);
 
+  // The values of the cycles that `add` and `limit_each` take, for those that CycleValues lacks.
+  std::span<PlaneValues<Floats>> staged();
+
   // Sets each cycle's damage to a value that it cannot exceed.
   void limit_each(const CycleValues<const float*>& cycles, std::span<double> damage);
 
-  // Empty for a criterion that splits the strain, or whose damage depends on more than its
-  // parameter. It saves time while the error is below the `allowed` share of the damage.
+  // Empty for a criterion whose damage depends on more than its parameter. It saves time while the
+  // error is below the `allowed` share of the damage.
   std::optional<LoopSum> sum_loops(const NodeHistory& history, const Orientation& on,
                                    double allowed);
 
@@ -82,6 +85,7 @@ class PlaneScorer {
   void aim(const NodeHistory& history, const Batch& batch);
   template <std::size_t K>
   void count(const Digest& digest, const Batch& batch);
+  SplitStager& split();
   void add_split(const Digest& digest, const Batch& batch);
   void add_shells(const Digest& digest, const Batch& batch);
   void add_loops(const Digest& digest, const Batch& batch);

@@ -168,10 +168,16 @@ CRITPLANE_INLINE void PlaneScorer::stage(std::size_t first, const CycleValues<Fl
   reading_.set_values(cycles, buffers_->values[first / lane_count]);
 }
 
-void PlaneScorer::add_split(const Digest& digest, const Batch& batch) {
+std::span<PlaneValues<Floats>> PlaneScorer::staged() { return buffers_->values; }
+
+SplitStager& PlaneScorer::split() {
   if (!split_) split_ = std::make_unique<SplitStager>(buffers_->values.data(), gate_);
+  return *split_;
+}
+
+void PlaneScorer::add_split(const Digest& digest, const Batch& batch) {
   for (Attempt* const attempts : std::span(batch.attempts).first(batch.sides)) {
-    split_->stage(digest, buffers_->counted, {attempts, batch.lanes},
+    split().stage(digest, buffers_->counted, {attempts, batch.lanes},
                   [&](std::size_t lane, std::span<const float> counts) {
                     add_staged(counts, digest.history->event().repeats, attempts[lane]);
                   });
@@ -376,16 +382,21 @@ void PlaneScorer::limit_each(const CycleValues<const float*>& cycles, std::span<
 
 std::optional<LoopSum> PlaneScorer::sum_loops(const NodeHistory& history, const Orientation& on,
                                               double allowed) {
-  if (!has_table_ || reading_.split_strain) return std::nullopt;
+  if (!has_table_) return std::nullopt;
   Attempt plane{on};
   aim(history, {{&plane, nullptr}, 1, 1});
+  if (reading_.split_strain) split().aim(history, {&plane, 1});
   const Loops& loops = history.loops();
   const float threshold = table_.threshold() / static_cast<float>(single_precision_share);
   LoopSum sum;
   float largest = -1.0F;
   for_blocks<loop_block>(loops.size(), [&](std::size_t first, std::size_t count) {
     const float* const counts = &loops.counts[first];
-    stage_loops<0>(loops, first, count, 0, 0);
+    if (reading_.split_strain) {
+      split().stage_loops(loops, first, count, 0);
+    } else {
+      stage_loops<0>(loops, first, count, 0, 0);
+    }
     const float top = find_parameters({counts, count});
     auto* const parameters = reinterpret_cast<float*>(buffers_->parameters.data());
     if (top > largest) sum.worst = first + place_of(top, parameters, count);

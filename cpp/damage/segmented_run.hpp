@@ -18,6 +18,60 @@ struct SegmentedPath {
   double size;  // of its usual large cycles
 };
 
+inline void set_lane(Floats& lanes, std::size_t lane, float value) {
+  std::memcpy(reinterpret_cast<char*>(&lanes) + lane * sizeof value, &value, sizeof value);
+}
+
+inline float load_at(const SampleColumns& table, const PathAxis& axis, std::size_t sample) {
+  float value = axis.offset;
+  for (std::size_t j = 0; j < table.rank; ++j) value += axis.weights[j] * table.column(j)[sample];
+  return value;
+}
+
+// What the material remembered at some samples of each stretch, to go on from there.
+template <std::size_t D>
+class Checkpoints {
+ public:
+  using Vec = OverlayLanes<D>::Vec;
+  using Memory = OverlayLanes<D>::Memory;
+
+  // They lie a whole number of blocks apart.
+  Checkpoints(std::size_t stretch, std::size_t block)
+      : stretch_(stretch),
+        spacing_(block * (1 + stretch / (block * most))),
+        saved_((stretch + spacing_ - 1) / spacing_) {}
+
+  // Is offered the state before each block.
+  void offer(std::size_t step, const OverlayLanes<D>& state) {
+    if (step % spacing_ != 0) return;
+    const Memory& memory = state.memory();
+    std::vector<Vec>& saved = saved_[step / spacing_];
+    saved.resize(2 + state.reached());
+    saved[0] = memory.load;
+    saved[1] = memory.strain;
+    std::copy_n(memory.slips.begin(), state.reached(), saved.begin() + 2);
+  }
+
+  // Sets one lane of a cleared memory to the last but one before a sample, which may lie across a
+  // seam. Gives the sample that comes next.
+  std::size_t recall(std::size_t sample, std::size_t lane, Memory& memory) const {
+    const std::size_t last = sample / stretch_ * saved_.size() + sample % stretch_ / spacing_;
+    const std::size_t chosen = last - std::min<std::size_t>(last, 1);
+    const std::size_t from = chosen / saved_.size(), place = chosen % saved_.size();
+    for (std::size_t i = 0; i < saved_[place].size(); ++i) {
+      Vec& to = i == 0 ? memory.load : i == 1 ? memory.strain : memory.slips[i - 2];
+      for (std::size_t k = 0; k < D; ++k) set_lane(to[k], lane, lane_of(saved_[place][i][k], from));
+    }
+    return from * stretch_ + place * spacing_;
+  }
+
+ private:
+  static constexpr std::size_t most = 256;
+
+  std::size_t stretch_, spacing_;
+  std::vector<std::vector<Vec>> saved_;  // the load, the strain and the slips
+};
+
 template <std::size_t D>
 class SegmentedRun {
  public:
@@ -26,7 +80,9 @@ class SegmentedRun {
         path_(path),
         length_((path.table.samples + lane_count - 1) / lane_count),
         closed_(static_cast<float>(closed_share * path.size)),
-        state_(overlay, increment_share * std::max(overlay.knee, 0.35 * path.size)) {}
+        increment_(increment_share * std::max(overlay.knee, 0.35 * path.size)),
+        state_(overlay, increment_),
+        checkpoints_(length_, block) {}
 
   // Writes the total strain to the first D columns of `out`, and the plastic strain to the next.
   bool run(SampleColumns& out) {
@@ -35,7 +91,8 @@ class SegmentedRun {
       start_ = state_.memory();
       const Outcome outcome = follow(out, pass > 0);
       if (outcome != Outcome::ended) return outcome == Outcome::rejoined;
-      if (hand_on() <= closed_) return true;
+      gap_ = hand_on();
+      if (gap_ <= closed_) return true;
       // A layer that barely yields creeps for long.
       closed_ *= 1.5F;
     }
@@ -51,6 +108,15 @@ class SegmentedRun {
     return found;
   }
 
+  [[nodiscard]] const OverlayLanes<D>& state() const { return state_; }
+  [[nodiscard]] double increment() const { return increment_; }  // the longest of the load
+  // About the offset that the seams leave in a stretch. A jump at a seam soon fades, but for the
+  // part that lies in the layers which barely yield.
+  [[nodiscard]] double offset() const {
+    return 0.25 * std::min<double>(gap_, closed_share * path_.size);
+  }
+  [[nodiscard]] Checkpoints<D> take_checkpoints() { return std::move(checkpoints_); }
+
  private:
   using Vec = OverlayLanes<D>::Vec;
   using Memory = OverlayLanes<D>::Memory;
@@ -62,21 +128,14 @@ class SegmentedRun {
 
   enum class Outcome : std::uint8_t { failed, rejoined, ended };
 
-  static void set_lane(Floats& lanes, std::size_t lane, float value) {
-    std::memcpy(reinterpret_cast<char*>(&lanes) + lane * sizeof value, &value, sizeof value);
-  }
-
   template <class SampleOfLane>
   bool jump_to(const SampleOfLane& sample_of) {
     Vec target, strain, plastic;
     for (std::size_t lane = 0; lane < lane_count; ++lane) {
       const std::size_t sample = sample_of(lane);
       for (std::size_t k = 0; k < D; ++k) {
-        float value = sample == unloaded ? 0.0F : path_.load[k].offset;
-        for (std::size_t j = 0; sample != unloaded && j < path_.table.rank; ++j) {
-          value += path_.load[k].weights[j] * path_.table.column(j)[sample];
-        }
-        set_lane(target[k], lane, value);
+        set_lane(target[k], lane,
+                 sample == unloaded ? 0.0F : load_at(path_.table, path_.load[k], sample));
       }
     }
     return state_.move_to(target, strain, plastic);
@@ -108,6 +167,7 @@ class SegmentedRun {
     for (std::size_t first = 0; first < length_; first += block) {
       if (first / block % 64 == 63) check_interrupt();
       const std::size_t count = std::min(block, length_ - first);
+      checkpoints_.offer(first, state_);
       for (std::size_t lane = 0; lane < lane_count; ++lane) {
         for (std::size_t k = 0; k < D; ++k) {
           const PathAxis& axis = path_.load[k];
@@ -120,20 +180,21 @@ class SegmentedRun {
         if (!state_.move_to(loads_[t], results_[t][0], results_[t][1])) return Outcome::failed;
       }
       state_.add_up_slips();
-      bool differs = !compare;
+      float gap = compare ? 0.0F : never;
       for (std::size_t lane = 0; lane < lane_count; ++lane) {
         for (std::size_t j = 0; j < 2 * D; ++j) {
           float* const column = out.column(j) + lane * length_ + first;
           const auto result = [&](std::size_t t) {
             return lane_of(results_[t][j / D][j % D], lane);
           };
-          for (std::size_t t = 0; !differs && t < count; ++t) {
-            differs = std::abs(result(t) - column[t]) > closed_;
+          for (std::size_t t = 0; gap <= closed_ && t < count; ++t) {
+            gap = std::max(gap, std::abs(result(t) - column[t]));
           }
           for (std::size_t t = 0; t < count; ++t) column[t] = result(t);
         }
       }
-      if (!differs) {
+      if (gap <= closed_) {
+        gap_ = gap;
         return Outcome::rejoined;
       }
     }
@@ -172,8 +233,10 @@ class SegmentedRun {
   const plasticity::Overlay* overlay_;
   SegmentedPath path_;
   std::size_t length_;  // of a stretch; the last ends in the table's padding
-  float closed_;
+  float closed_, gap_ = 0.0F;
+  double increment_;
   OverlayLanes<D> state_;
+  Checkpoints<D> checkpoints_;
   Memory start_;
   std::array<Vec, block> loads_;
   std::array<std::array<Vec, 2>, block> results_;

@@ -1,6 +1,8 @@
 // A tensor in time, as a linear function of some coordinates.
 #pragma once
 
+#include <optional>
+
 #include "damage/outline.hpp"
 #include "numeric/tensor.hpp"
 
@@ -25,6 +27,14 @@ struct TensorSeries {
     return found;
   }
 };
+
+// If a series of rank one is at all times a multiple of one tensor: that tensor.
+inline std::optional<Tensor> direction_of(const TensorSeries& series) {
+  const Tensor& line = series.basis[0];
+  if (series.rank != 1 || !(dot(line, line) > 0.0)) return std::nullopt;
+  const Tensor across = series.mean - (dot(series.mean, line) / dot(line, line)) * line;
+  return dot(across, across) <= 1e-10 * dot(line, line) ? std::optional(line) : std::nullopt;
+}
 
 // The series whose columns the coordinates were found from, with tensor_of(a) for column a.
 template <class TensorOf>

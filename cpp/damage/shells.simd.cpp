@@ -1,12 +1,14 @@
 #include "damage/shells.hpp"
 
+#include "damage/outermost.hpp"
 #include "damage/probes.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
 
-constexpr std::size_t most_sampled = 48;      // of one probe's cycles in one shell
-constexpr std::size_t largest_cycles = 4;     // of each probe
+constexpr std::size_t most_sampled = 48;   // of one probe's cycles in one shell
+constexpr std::size_t largest_cycles = 4;  // of each probe
+constexpr std::size_t outer_runs = 256;
 constexpr std::size_t middling_cycles = 150;  // of all together
 
 // 0, 1, 2, 3, 4, 6, 8, 12, 16, ...
@@ -148,6 +150,12 @@ void find_shells(const SampleColumns& table, bool shared, SignalCounter& counter
   out.ranks = {0};
   out.largest.clear();
   out.middling.clear();
+  out.outer.clear();
+  if (shared && !out.is_dense) {
+    std::vector<PathAxis> axes(table.rank);
+    for (std::size_t j = 0; j < table.rank; ++j) axes[j].weights[j] = 1.0F;
+    add_outermost(table, axes, out.outer, outer_runs);
+  }
   for (std::size_t p = 0; p < probes.size(); ++p) {
     counter.count(table, rounded(probes[p]), rounding);
     counter.rank();
@@ -200,6 +208,7 @@ void transfer_shells(const Outline& known, const SampleColumns& table, Shells& o
   out.ranks = shells.ranks;
   out.counts = shells.counts;
   out.largest = shells.largest;
+  out.outer = shells.outer;
   out.is_dense = shells.is_dense;
   for (std::size_t shell = 0; shell < shells.size(); ++shell) {
     const auto image = [&](const SampleColumns& rows, std::size_t first, std::size_t size) {

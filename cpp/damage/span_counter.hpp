@@ -75,6 +75,7 @@ class SpanCounter {
   // Below the first reversal lie some that no sample reaches.
   static constexpr std::size_t stack_bottom = 2;
   static constexpr std::size_t slots = rainflow_block + 1;  // slot 0 is the sample before the block
+  static constexpr std::size_t window = 16;  // slots that are compared with a level all at once
 
   // A valley's value is negated, to be treated like a peak.
   struct End {
@@ -226,10 +227,15 @@ class SpanCounter {
       const std::size_t slot = std::min<std::size_t>(low + step, leg.last);
       low += (slot - low) & (0 - static_cast<std::size_t>(height(slot) <= level));
     };
-    if (leg.last - leg.first >= 32) {
-      for (std::size_t step = rainflow_block; step >= 32; step /= 2) try_step(step);
+    if (leg.last - leg.first >= window) {
+      for (std::size_t step = rainflow_block; step >= window; step /= 2) try_step(step);
     }
-    for (std::size_t step = 16; step > 0; step /= 2) try_step(step);
+    std::uint64_t beyond = std::uint64_t{1} << std::min<std::size_t>(leg.last - low, window);
+    const Doubles sign(leg.end.sign);
+    for (std::size_t t = 0; t < window; t += Doubles::size) {
+      beyond |= (sign * Doubles::load_unaligned(&columns_[0][low + 1 + t]) > level).mask() << t;
+    }
+    low += static_cast<std::size_t>(std::countr_zero(beyond));
     const std::size_t high = std::min<std::size_t>(low + 1, leg.last);
     const double fraction = (level - height(low)) / max(height(high) - height(low), 1e-300);
     const auto there = Extremes<N>::of([&](std::size_t k) {
@@ -253,7 +259,7 @@ class SpanCounter {
   std::array<Extremes<N>, slots> so_far_;  // since the last reversal, without it
   std::array<Leg, slots> legs_;
   std::array<Loop, 64> loops_;
-  std::array<std::array<double, slots + 2 * Doubles::size>, 1 + N> columns_{};
+  std::array<std::array<double, slots + window + Doubles::size>, 1 + N> columns_{};
   std::array<double, slots> caps_;
   std::array<std::uint32_t, slots + 8> ends_;
   std::vector<Reversal> stack_;

@@ -25,13 +25,15 @@ class SplitStager {
   void stage(const Digest& digest, const LaneSignal& counted, std::span<const Attempt> planes,
              const Sink& sink);
 
+  // Sets the planes for `stage_loops`, which takes up to PlaneScorer::most_cycles on one of them.
+  void aim(const NodeHistory& history, std::span<const Attempt> planes);
+  void stage_loops(const Loops& loops, std::size_t first, std::size_t count, std::size_t lane);
+
  private:
   struct Buffers;
 
-  void aim(const NodeHistory& history, std::span<const Attempt> planes);
   void stage_samples(const Digest& digest, const LaneSignal& counted, std::size_t lanes,
                      const Sink& sink);
-  void stage_loops(const Loops& loops, std::size_t lane, const Sink& sink);
   void stage_shells(const Digest& digest, const LaneSignal& counted, std::size_t lane,
                     const Sink& sink);
 

@@ -18,18 +18,32 @@ Weights lane_weights(const LaneSignal& signal, std::size_t rank, std::size_t lan
   return weights;
 }
 
-// One plane's signals at a vector's worth of points.
-split::Signals<Floats> signals_at(const LaneSignal* signals, std::size_t lane,
-                                  const SampleColumns& points, std::size_t first) {
-  split::Signals<Floats> sums;
-  for (std::size_t k = 0; k < split::signals; ++k) {
-    sums[k] = signals[k].offset[lane];
-    for (std::size_t j = 0; j < points.rank; ++j) {
-      sums[k] += signals[k].weight[j][lane] * Floats::load_unaligned(points.column(j) + first);
+// One plane's signals, with the same weights in every lane.
+class BroadcastSignals {
+ public:
+  BroadcastSignals(const LaneSignal* signals, std::size_t lane, std::size_t rank) : rank_(rank) {
+    for (std::size_t k = 0; k < split::signals; ++k) {
+      offsets_[k] = signals[k].offset[lane];
+      for (std::size_t j = 0; j < rank; ++j) weights_[j][k] = signals[k].weight[j][lane];
     }
   }
-  return sums;
-}
+
+  // At a vector's worth of points.
+  [[nodiscard]] CRITPLANE_INLINE split::Signals<Floats> at(const SampleColumns& points,
+                                                           std::size_t first) const {
+    split::Signals<Floats> sums = offsets_;
+    for (std::size_t j = 0; j < rank_; ++j) {
+      const Floats values = Floats::load_unaligned(points.column(j) + first);
+      for (std::size_t k = 0; k < split::signals; ++k) sums[k] += weights_[j][k] * values;
+    }
+    return sums;
+  }
+
+ private:
+  split::Signals<Floats> offsets_;
+  std::array<split::Signals<Floats>, most_coordinates> weights_;
+  std::size_t rank_;
+};
 
 }  // namespace
 
@@ -48,7 +62,13 @@ void SplitStager::stage(const Digest& digest, const LaneSignal& counted,
                         std::span<const Attempt> planes, const Sink& sink) {
   aim(*digest.history, planes);
   for (std::size_t lane = 0; lane < planes.size(); ++lane) {
-    if (digest.loops != nullptr) stage_loops(*digest.loops, lane, sink);
+    if (const Loops* const loops = digest.loops; loops != nullptr) {
+      for_blocks<PlaneScorer::most_cycles>(loops->size(),
+                                           [&](std::size_t first, std::size_t count) {
+                                             stage_loops(*loops, first, count, lane);
+                                             sink(lane, {&loops->counts[first], count});
+                                           });
+    }
     if (digest.first_shell < digest.history->outline().shells.size()) {
       stage_shells(digest, counted, lane, sink);
     }
@@ -93,24 +113,20 @@ void SplitStager::stage_samples(const Digest& digest, const LaneSignal& counted,
                           digest.history->event().residue, gate_, stage_cycles);
 }
 
-void SplitStager::stage_loops(const Loops& loops, std::size_t lane, const Sink& sink) {
-  for_blocks<PlaneScorer::most_cycles>(loops.size(), [&](std::size_t first, std::size_t count) {
-    for (std::size_t i = 0; i < count; i += lane_count) {
-      const auto tip = [&](const SampleColumns& tips) {
-        auto signals = signals_at(buffers_->signals.data(), lane, tips, first + i);
-        signals[split::across] = split::magnitude(signals[split::shear], signals[split::across]);
-        return signals;
-      };
-      const auto one = tip(loops.low), other = tip(loops.high);
-      split::Signals<Floats> high, low;
-      for (std::size_t k = 0; k < split::signals; ++k) {
-        high[k] = max(one[k], other[k]);
-        low[k] = -min(one[k], other[k]);
-      }
-      split::set_values(high, low, values_[i / lane_count]);
+void SplitStager::stage_loops(const Loops& loops, std::size_t first, std::size_t count,
+                              std::size_t lane) {
+  const BroadcastSignals signals(buffers_->signals.data(), lane, loops.low.rank);
+  for (std::size_t i = 0; i < count; i += lane_count) {
+    auto one = signals.at(loops.low, first + i), other = signals.at(loops.high, first + i);
+    one[split::across] = split::magnitude(one[split::shear], one[split::across]);
+    other[split::across] = split::magnitude(other[split::shear], other[split::across]);
+    split::Signals<Floats> high, low;
+    for (std::size_t k = 0; k < split::signals; ++k) {
+      high[k] = max(one[k], other[k]);
+      low[k] = -min(one[k], other[k]);
     }
-    sink(lane, {&loops.counts[first], count});
-  });
+    split::set_values(high, low, values_[i / lane_count]);
+  }
 }
 
 // The two shears along the counted direction turn about where the counted signal does.
@@ -121,10 +137,11 @@ void SplitStager::stage_shells(const Digest& digest, const LaneSignal& counted, 
   const auto width = [&](const LaneSignal& signal, const SampleColumns& form, std::size_t first) {
     return width_of(shells, form, lane_weights(signal, rank, lane), first);
   };
+  const BroadcastSignals signals(buffers_->signals.data(), lane, rank);
   const float least = static_cast<float>(gate_) * lane_of(width(counted, shells.width, 0), 0);
   for (std::size_t i = 0; i < count; i += lane_count) {
     const std::size_t first = digest.first_shell + i;
-    const auto middle = signals_at(buffers_->signals.data(), lane, shells.centre, first);
+    const auto middle = signals.at(shells.centre, first);
     split::Signals<Floats> half;
     for (std::size_t k = 0; k < split::signals; ++k) {
       const bool along = k == split::shear || k == split::plastic_shear;

@@ -12,6 +12,14 @@ struct Tally : Attempt {
   std::array<double, 32> of_flag{};  // the damage of the cycles that raised each bit
   RatedCycle worst{};
 
+  // The most damaging cycles of the events that took a shortcut in their notch correction.
+  struct Leader {
+    double damage = 0.0, count = 0.0;
+    std::size_t event = 0, start = 0, end = 0;
+  };
+  std::array<Leader, 8> leaders{};  // in falling order
+  bool notes_leaders = false;
+
   // The share of the damage from which the node gets a flag of its cycles.
   static double least_share(status::Word flag) {
     if (flag == status::below_one_cycle) return 0.0;
@@ -37,6 +45,13 @@ struct Tally : Attempt {
     };
     if (rated.damage >= worst.damage && rank(rated) > rank(worst)) worst = rated;
     parameter = std::max(parameter, rated.parameter);
+    if (notes_leaders && rated.damage > leaders.back().damage) [[unlikely]] {
+      const RainflowCycle& cycle = rated.cycle;
+      leaders.back() = {rated.damage, cycle.count, of_event.size() - 1, cycle.start, cycle.end};
+      for (std::size_t i = leaders.size() - 1; i > 0 && rated.damage > leaders[i - 1].damage; --i) {
+        std::swap(leaders[i], leaders[i - 1]);
+      }
+    }
   }
 
   void add(std::span<const RatedCycle> cycles) {
@@ -88,6 +103,7 @@ inline Tally count_plane(const DamageRequest& request, const Criterion& criterio
   for (const NodeHistory& history : histories) {
     tally.of_event.push_back(0.0);
     if (!history.varies()) continue;
+    tally.notes_leaders = history.shortcut() != nullptr;
     const CountedPlane plane{criterion, reading, history, on};
     if (!history.is_counted_by_loops()) {
       count_exactly(plane, request.gate, add);

@@ -8,8 +8,9 @@ import pytest
 
 import critplane as cp
 from analysis.damage_cases import CRITERIA, FATEMI_SOCIE, FINDLEY, STEEL, each_criterion
-from damage_loads import SLOPE_5, WITH_LIMIT, history, random_cases
+from damage_loads import SLOPE_5, WITH_LIMIT, history, random_cases, shaft_cases
 from reference import damage as reference
+from reference import ince_glinka
 
 SAMPLES = 4200
 XX, XY = np.eye(6)[[0, 3]]
@@ -140,6 +141,78 @@ def test_the_long_notch_correction_agrees_with_the_short_one(count, notch, kind,
         stress, strain = source.local_history(0)
         expected = recounted(result, 0, STEEL, stress, strain=strain, repeating=residue == "repeat")
         assert result.damage[0] == pytest.approx(expected, rel=within)
+
+
+@pytest.mark.parametrize("kind", ["bursts", "overload", "sines", "preload"])
+def test_the_long_notch_correction_takes_up_half_of_the_tolerance_at_most(kind):
+    """Inside a part, the hydrostatic stress depends on every step of the path."""
+    load = cp.Superposition(2 * random_cases(6, 3), history(kind, SAMPLES))
+    result = cp.damage(load, STEEL, "swt")
+    strict = cp.damage(load, STEEL, "swt", tolerance=0.004, grid=90)
+    for row in np.flatnonzero(result.damage):
+        stress, strain = strict.local_history(row)
+        expected = recounted(result, row, STEEL, stress, strain=strain)
+        assert result.damage[row] == pytest.approx(expected, rel=0.01, abs=0)
+
+
+def test_a_node_whose_correction_is_in_doubt_gets_the_exact_one():
+    """Under a compressive mean, a small error in the stress is a large one in Nmax."""
+    unit = np.concatenate([random_cases(1, 2)[[0, 0]], np.zeros((2, 1, 6))], axis=1)
+    unit[:, :2] *= 2
+    unit[:, 2, :3] = [[300], [-190]]
+    load = cp.Superposition(unit, np.c_[history("road", SAMPLES, 2), np.ones(SAMPLES)])
+    result = cp.damage(load, STEEL, "swt", screen=1e-300)
+    strict = cp.damage(load, STEEL, "swt", tolerance=0.004, grid=90)
+    for row, is_exact in enumerate([False, True]):
+        stress, strain = result.local_history(row)
+        assert np.array_equal(stress, strict.local_history(row)[0]) == is_exact
+        expected = recounted(result, row, STEEL, stress, strain=strain)
+        assert 0 < expected <= result.bound[row]
+        assert result.damage[row] == pytest.approx(expected, rel=1e-6, abs=0)
+        assert result.counted_cycles(row).damage.sum() == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("residue", ["repeat", "half"])
+@pytest.mark.parametrize(("count", "kind"), [(1, "road"), (3, "road"), (3, "bursts")])
+def test_ince_glinka_under_a_long_history(count, kind, residue):
+    load = plane_stress_load(count, 2, kind)[0]
+    result = cp.damage(load, STEEL, "ince_glinka", residue=residue)
+    strict = cp.damage(load, STEEL, "ince_glinka", residue=residue, tolerance=0.004, grid=15)
+    assert result.damage >= 0.98 * strict.damage
+    if residue == "repeat":
+        plane = result.normal[0], result.direction[0]
+        expected = ince_glinka.damage(*strict.local_history(0), STEEL, *plane)
+        assert result.damage[0] == pytest.approx(expected, rel=0.01, abs=0)
+
+
+# The planes are those that a search of the whole history finds.
+@pytest.mark.parametrize(
+    ("kind", "count", "samples", "seed", "row", "normal", "direction"),
+    [
+        ("bursts", 3, 15000, 3, 26, [-0.3773, 0.9256, -0.03035], [-0.92594, -0.37762, -0.00571]),
+        ("drift", 6, 10000, 3, 21, [0.21369, 0.96785, -0.13269], [0.56288, -0.233, -0.79302]),
+        ("drift", 6, 10000, 3, 8, [0.57072, 0.81986, 0.04589], [-0.29103, 0.1497, 0.94493]),
+        ("overload", 3, 15000, 1, 44, [0.06412, 0.1011, -0.99281], [0.79672, 0.59389, 0.11193]),
+    ],
+)
+def test_ledges_and_second_maxima_of_a_few_large_cycles_are_found(
+    kind, count, samples, seed, row, normal, direction
+):
+    unit = random_cases(row + 1, count, seed)[row]
+    load = cp.Superposition(unit, history(kind, samples, count, seed))
+    ratio = STEEL.axial_limit / STEEL.torsion_limit
+    result = cp.damage(load, STEEL, cp.criteria.Findley(k=(1 - ratio / 2) / (ratio - 1) ** 0.5))
+    plane = np.array(normal), np.array(direction)
+    there = reference.damage(load.stress_history(0), STEEL, result.criterion, *plane)
+    assert result.damage[0] >= 0.98 * there
+
+
+def test_a_large_cycle_between_the_probes_of_six_channels_is_found():
+    load = cp.Superposition(shaft_cases(60, 6, 16)[35], history("road", 10_000, 6, 16))
+    assert (
+        cp.damage(load, STEEL, "findley").damage
+        >= 0.98 * cp.damage(load, STEEL, "findley", grid=10).damage
+    )
 
 
 def test_a_stress_that_turns_back_within_a_loop_is_counted_on_its_samples():

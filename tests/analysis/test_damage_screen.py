@@ -25,7 +25,15 @@ CURVES = {
         axial_curve=cp.SNTable(_LIVES, [600, 420, 250, 230]),
         torsion_curve=cp.SNTable(_LIVES, [400, 280, 170, 150]),
     ),
+    # Margetin's damage peaks at some normal stress, or dips before it rises.
+    "flat_torsion": replace(STEEL, torsion_curve=cp.Basquin(600, -0.06)),
+    "steep_torsion": replace(STEEL, torsion_curve=cp.Basquin(1200, -0.12)),
 }
+FURTHER_CRITERIA = [
+    cp.criteria.InceGlinka(),
+    cp.criteria.SWT(hardening=0.5),
+    cp.criteria.FatemiSocie(k=0.6, hardening=0.5),
+]
 
 
 def skipped(result):
@@ -51,8 +59,9 @@ def bounded_loads():
 
 @pytest.mark.parametrize(
     ("criterion", "curve"),
-    [(each, "basquin") for each in CRITERIA if each.name != "margetin"]
-    + [(each, curve) for each in (FINDLEY, CRITERIA[3]) for curve in list(CURVES)[1:]],
+    [(each, "basquin") for each in CRITERIA + FURTHER_CRITERIA]
+    + [("margetin", curve) for curve in ("limit", "flat_torsion", "steep_torsion")]
+    + [(each, curve) for each in (FINDLEY, CRITERIA[3]) for curve in list(CURVES)[1:5]],
     ids=str,
 )
 def test_no_plane_of_a_long_history_exceeds_the_bound(criterion, curve):
@@ -60,8 +69,31 @@ def test_no_plane_of_a_long_history_exceeds_the_bound(criterion, curve):
         found = cp.damage(load, CURVES[curve], criterion, screen=1e-300)
         swept = cp.damage(load[0], CURVES[curve], criterion, grid=20)
         assert not (found.damage > found.bound).any()
+        # Morrow's term leaves no life under a mean above the fatigue strength.
+        assert np.isfinite(found.bound).all() or getattr(criterion, "morrow", False)
         assert not found.bound[skipped(found)].any()
         assert swept.damage[0] <= found.bound[0]
+
+
+def test_the_bound_holds_where_compression_does_the_damage():
+    weak_in_torsion = replace(STEEL, torsion_limit=170)
+    for load in bounded_loads():
+        found = cp.damage(load, weak_in_torsion, "findley", screen=1e-300)
+        swept = cp.damage(load[0], weak_in_torsion, "findley", grid=20)
+        assert np.isfinite(found.bound).all()
+        assert not (found.damage > found.bound).any()
+        assert swept.damage[0] <= found.bound[0]
+
+
+@pytest.mark.parametrize("criterion", ["margetin", *FURTHER_CRITERIA], ids=str)
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("samples", [30, 4200])
+def test_auto_skips_nodes_at_a_tenth_of_the_worst_stress(criterion, count, samples):
+    unit = random_cases(1, count) * np.array([2, 0.2, 1.5])[:, None, None]
+    load = cp.Superposition(unit, history("road", samples, count))
+    full, auto = (cp.damage(load, STEEL, criterion, screen=each) for each in (0, "auto"))
+    assert list(skipped(auto)) == [False, True, False]
+    assert (full.damage <= auto.bound).all()
 
 
 @pytest.mark.parametrize("criterion", ["findley", "elastic_swt"])

@@ -158,10 +158,3 @@ def test_screening_drops_no_damaging_node_and_changes_no_other(criterion, materi
     assert np.isnan(screened.damage[skipped]).all()
     assert np.array_equal(screened.damage[~skipped], full.damage[~skipped])
     assert len(screened.counted_cycles(0)) == 0
-
-
-def test_a_criterion_without_a_bound_skips_nothing_and_says_so():
-    result = cp.damage(random_load(16, 2, 20, stress=1), STEEL, "margetin", screen=1e-3)
-    assert (result.damage > 0).all()
-    assert np.isinf(result.bound).all()
-    assert any("no node is skipped" in note for note in result.notes)

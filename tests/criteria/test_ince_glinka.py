@@ -92,8 +92,8 @@ def test_damage_against_the_reference_and_a_grid(steps, channels, notch):
     )
 
 
-def test_no_node_is_screened_without_a_bound():
+def test_lightly_loaded_nodes_are_screened():
     load = cp.Superposition(0.1 * general(2)[:, :2], road(100, 2, 0))
     result = cp.damage(load, COMPLETE, "ince_glinka", screen=0.5)
-    assert np.isfinite(result.value).all()
-    assert any("no node is skipped" in note for note in result.notes)
+    assert (result.status & cp.Status.SKIPPED).all()
+    assert (cp.damage(load, COMPLETE, "ince_glinka").damage <= result.bound).all()

@@ -155,7 +155,7 @@ class DamageResult(WithLife, Result):
 
     @property
     def _allowable(self) -> float:
-        return float(self.options.get("allowable", 1.0))
+        return self._plan.allowable
 
     @property
     def _life(self) -> Floats:

@@ -28,6 +28,7 @@ class KernelRequest(NamedTuple):
     monotonic: bool
     degree: float
     largest_shear: bool
+    worst_normal_stress: float
     material: tuple[float, float, float, float]
     notch: int
     surface_normals: Floats | None
@@ -39,7 +40,7 @@ class KernelRequest(NamedTuple):
     gate: float
     bounds: bool
     screen: float
-    implausible_stress: float
+    exact_notch: bool
     cache: _core.ChannelCache
 
 
@@ -123,14 +124,17 @@ class DamagePlan(FatiguePlan):
         return remarks._replace(notes=(*remarks.notes, f"{note}{self._thresholds[label]:.3g}"))
 
     def request(self, rows: slice | NDArray[np.intp], zone: int, label: str) -> KernelRequest:
-        """What the kernel needs for some rows of one material."""
-        return self._request(self.load[rows], rows, zone, label)[0]
+        """What the kernel needs to count one row again, with the notch correction that it got."""
+        request = self._request(self.load[rows], rows, zone, label)[0]
+        if not request.notch:
+            return request
+        return request._replace(exact_notch=bool(_core.sum_damage(request, 1)["exact_notch"][0]))
 
     def local_history(self, row: int, label: str, event: int) -> tuple[Floats, Floats | None]:
         """The stress and strain that are counted at one node in one event."""
         load = sampled(self.load[row].events[event].load)
         if self.criteria[label]._uses_strain and not _notch.brings_strain(load):
-            request = self.request(np.array([row]), self.zone_of(row), label)
+            request = self.for_row(row).request(np.array([row]), self.zone_of(row), label)
             first, last = _events.first_kernel_events(self.load)[event : event + 2]
             parts = [
                 _core.read_history(request._replace(events=[one], cache=_core.ChannelCache()), 0)
@@ -153,9 +157,6 @@ class DamagePlan(FatiguePlan):
                 f"damage takes {criterion.name} on the most damaged plane, and life on the plane "
                 "of largest shear, so damage may give the shorter life",
             )
-        bounded = criterion._counted.bounded and _is_monotonic(criterion, recipe.formula)
-        if self._screens and not bounded:
-            notes += (f"{criterion.name} has no bound on its damage here, so no node is skipped",)
         if criterion._uses_strain and self._needs_strain:
             yielding, estimates = self._yielding(material)
             _notch.constants(yielding, self.notch)
@@ -206,6 +207,7 @@ class DamagePlan(FatiguePlan):
             monotonic=_is_monotonic(criterion, formula),
             degree=criterion._counted.degree,
             largest_shear=criterion._counted.largest_shear,
+            worst_normal_stress=_worst_normal_stress(formula),
             material=constants,
             notch=notch,
             surface_normals=self.normals_of(rows),
@@ -217,7 +219,7 @@ class DamagePlan(FatiguePlan):
             gate=self.options["gate"],
             bounds=self._screens,
             screen=self._thresholds[label],
-            implausible_stress=self.implausible_stress[zone],
+            exact_notch=False,
             cache=self._cache.kernel,
         )
         if not signed:
@@ -226,6 +228,19 @@ class DamagePlan(FatiguePlan):
         events, flags = _events.signed_events(request.events, bool(von_mises), threads)
         along_x = {"grid": np.eye(1, 3), "surface_planes": False, "cache": _core.ChannelCache()}
         return request._replace(events=events, **along_x), flags  # type: ignore[arg-type]
+
+
+def _worst_normal_stress(formula: Formula) -> float:
+    """The normal stress up to which damage rises; negative if it always falls."""
+    constants = formula.constants
+    if constants.get("k", 0.0) < 0:
+        return -math.inf
+    if formula.name != "margetin" or (exponent := constants["exponent"]) >= 2:
+        return math.inf
+    # Where t²·(2σ/f)^exponent − σ² has no slope.
+    rising = math.log(exponent / 2 * constants["torsion_strength"] ** 2)
+    rising += exponent * math.log(2 / constants["axial_strength"])
+    return math.exp(min(rising / (2 - exponent), 700))
 
 
 def _is_monotonic(criterion: Criterion, formula: Formula) -> bool:

@@ -29,7 +29,8 @@ def fill_load_factor(plan: Any, label: str, columns: Columns) -> None:
     status = columns["load_factor_status"]
     status[...] = columns["status"]
 
-    aim = target if plan.kind == "endurance" else plan.options.get("allowable", 1) / target
+    aim = target if plan.kind == "endurance" else 1 / target
+    aim *= plan.allowable if plan.kind == "damage" else 1
 
     def excess_of(values: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
