@@ -43,6 +43,7 @@ class StoredPlan(FatiguePlan):
         if events := manifest.get("details", {}).get("events"):
             self.load = DutyCycle([Event(self.load, **event) for event in events])
         self.model, self.several, self.options = model, manifest["several"], manifest["options"]
+        self.allowable = float(self.options.get("allowable", self.allowable))
         self.doubts = () if model is None else model.warnings
         self._notes = (_UNCHECKED,) if manifest["format_version"] == 1 else ()
         self.criteria = {

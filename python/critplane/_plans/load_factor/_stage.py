@@ -29,8 +29,7 @@ def fill_load_factor(plan: Any, label: str, columns: Columns) -> None:
     status = columns["load_factor_status"]
     status[...] = columns["status"]
 
-    aim = target if plan.kind == "endurance" else 1 / target
-    aim *= plan.allowable if plan.kind == "damage" else 1
+    aim = target if plan.kind == "endurance" else plan.allowable / target
 
     def excess_of(values: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
