@@ -26,7 +26,7 @@ class InceGlinka(Measured):
         ("life", "damage"),
         measures=MEASURES,
         notch_corrections=NOTCH_CORRECTIONS,
-        counted=Counted("shear strain", 2.0, bounded=False),
+        counted=Counted("shear strain", 2.0),
     )
     _parameter = "generalised strain amplitude"
 

@@ -186,10 +186,6 @@ class _WithHardening(Criterion):
                     f"{_LARGEST_HARDENING:g}, not {self.hardening!r}"
                 )
 
-    @property
-    def _counted(self) -> Counted:
-        return super()._counted._replace(bounded=not self.hardening)
-
     def _hardening(self, material: Material) -> tuple[dict[str, float], tuple[str, ...]]:
         """Itoh's α among a formula's constants, and a note if it is estimated."""
         if self.hardening is not True:

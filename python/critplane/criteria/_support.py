@@ -21,12 +21,10 @@ class Counted(NamedTuple):
     ]
     # The power of the load that its parameter grows with.
     degree: float = 1.0
-    # Whether damage never falls as a plane value grows, on which the bound of `screen` rests.
+    # Whether damage never falls as a plane value grows.
     monotonic: bool = True
     # Whether its equation holds only on the planes of largest shear, so that no other may count.
     largest_shear: bool = False
-    # Whether the bound of `screen` covers all the values that it reads.
-    bounded: bool = True
 
     @property
     def directed(self) -> bool:
