@@ -137,9 +137,10 @@ def test_only_the_nodes_without_a_proof_say_so():
     results = cp.endurance(load, material(USUAL), ["papuga_pcn", "papuga"])
     flagged = results["papuga_pcn"].status & cp.Status.UNPROVED_SEARCH != 0
     assert flagged.tolist() == [True, False, False]
-    texts = results["papuga_pcn"].notes + results["papuga_pcn"].warnings
-    (text,) = (text for text in texts if "not proved" in text)
-    assert text.startswith("1 of 3 nodes has")
+    (note,) = (note for note in results["papuga_pcn"].notes if "not proved" in note)
+    assert note.startswith("1 of 3 nodes has")
+    assert "no bearing" not in note
+    assert not any("not proved" in text for text in results["papuga_pcn"].warnings)
     assert not (results["papuga"].status & cp.Status.UNPROVED_SEARCH).any()
 
 

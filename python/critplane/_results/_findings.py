@@ -31,6 +31,8 @@ class Finding(NamedTuple):
         text = f"{self.nodes:,} of {total:,} nodes {'has' if one else 'have'} {meaning.cause}"
         if self.counts:
             return f"{text} ({'' if one else 'such as '}{place}). {meaning.remedy}"
+        if meaning.counts == "noted":
+            return f"{text}. {meaning.remedy}"
         return f"{text}; this has no bearing on the worst node"
 
 
@@ -58,7 +60,7 @@ def findings(columns: Columns, severity: Callable[[slice], Floats], near: float)
         return []
     worst = max(np.fmax.reduce(severity(rows), initial=-np.inf) for rows in row_blocks(status))
     top = min(worst, 1.0)
-    close, least = top - (1 - near) * abs(top), {"rival": top, "asked": np.nan}
+    close, least = top - (1 - near) * abs(top), {"rival": top, "asked": np.nan, "noted": np.nan}
     return [
         each._replace(
             worst=worst, counts=bool(each.level >= least.get(MEANINGS[flag].counts, close))

@@ -34,6 +34,14 @@ Parser = Callable[[Path, ReadOptions], Model]
 # sound files need.
 _BASE_SECONDS, _SECONDS_PER_BYTE = 4, 1e-5
 _BASE_MEMORY, _MEMORY_PER_BYTE = 2**30, 200
+# The two packages stay empty in the child: to import all that they offer takes longer than to read.
+_START = f"""
+import importlib.util, sys
+for name in "critplane", "critplane.io":
+    sys.modules[name] = importlib.util.module_from_spec(importlib.util.find_spec(name))
+from {__name__} import serve
+serve()
+"""
 # Where only the clock can be watched, it must allow for imports, slow disks and a busy machine.
 _CLOCK_SECONDS_PER_SECOND = 30
 
@@ -69,7 +77,7 @@ def read_in_child(
         # A lock would keep out a file that the user has open. netCDF has no other switch.
         "HDF5_USE_FILE_LOCKING": "FALSE",
     }
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    command = [sys.executable, "-P", "-c", _START]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment) as child:
         assert child.stdin is not None

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import reprlib
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, get_args
@@ -89,6 +90,9 @@ def beside_job(name: object, info: ValidationInfo) -> Path:
     """A path relative to the job file. Backslashes separate folders on every system."""
     if not isinstance(name, str) or not name.strip() or "\0" in name:
         raise InputError(f"must be the name of a file, not {shown(name)}")
+    if sys.platform == "win32" and re.search("[\b\t\n\f\r]", name):
+        # "results\new.frd" is valid TOML, with a line break in it.
+        raise InputError(f"write the path {name!r} with forward slashes, or between single quotes")
     assert info.context is not None
     # Unlike Path.expanduser, this leaves a file named "~old.csv" alone.
     return Path(info.context["folder"], os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111

@@ -13,8 +13,6 @@ from critplane.plot._style import literal, with_unit
 
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 _BUCKETS = 1500
-# Of the criteria whose parameter is a stress squared.
-_ROOTS = {"margetin": "equivalent shear stress", "elastic_swt": "√(Nmax·Na)"}
 
 
 class Node:
@@ -74,17 +72,21 @@ class Node:
     def on_axis(self, parameter: ArrayLike) -> Floats:
         """The left side of the criterion's equation for life; of a squared stress, its root."""
         values = np.asarray(parameter, np.float64)
-        return np.sqrt(np.maximum(values, 0)) if self._formula_name() in _ROOTS else values
+        return np.sqrt(np.maximum(values, 0)) if self._formula().squared else values
 
     def parameter_label(self) -> str:
         """What `on_axis` gives, with its unit."""
-        criterion, name = self.result.criterion, self._formula_name()
-        text = _ROOTS.get(name, criterion._parameter if name == criterion.name else "Ca + k·Nmax")
-        return with_unit(text, "–" if criterion._uses_strain and name != "swt" else self.unit)
+        criterion, formula = self.result.criterion, self._formula()
+        text = criterion._parameter
+        if criterion.name == "elastic_swt_or_findley":
+            text = "Nmax·Na" if formula.squared else "Ca + k·Nmax"
+        if formula.squared:
+            text = text.removeprefix("squared ") if text.startswith("squared ") else f"√({text})"
+        is_strain = criterion._uses_strain and criterion.name != "swt"
+        return with_unit(text, "–" if is_strain else self.unit)
 
-    def _formula_name(self) -> str:
-        name: str = self.result.criterion.name
-        return self.result._formula(self.row).name if name == "elastic_swt_or_findley" else name
+    def _formula(self) -> Any:
+        return self.result._formula(self.row)
 
     def require(self, kind: str, plot: str) -> None:
         if self.result.kind not in kind.split(" or "):

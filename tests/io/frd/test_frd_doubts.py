@@ -231,6 +231,18 @@ def test_local_axes(option):
 
 
 @needs_ccx
+def test_local_axes_in_included_files():
+    axes = "*ORIENTATION,NAME=O\n0,1,0,-1,0,0\n" + SOLID.replace("\n", ",ORIENTATION=O\n")
+    Path("Axes.inp").write_text(axes)
+    Path("output.inp").write_text("*EL FILE,GLOBAL=NO\nS\n")
+    deck = CUBE + "*include, input=Axes.inp\n" + HELD + PULL + "*INCLUDE,INPUT=output.inp\n"
+    path = solve(deck + "*END STEP\n", keep_deck=True)
+    assert "local axes" in assess(path)[1]
+    Path("Axes.inp").write_text("*INCLUDE,INPUT=Axes.inp\n*INCLUDE,INPUT=missing.inp\n")
+    assert "local axes" not in assess(path)[1]
+
+
+@needs_ccx
 def test_contact_cannot_be_reversed():
     deck = CUBE + nodes(CORNERS, 11, 11) + "*ELEMENT,TYPE=C3D8,ELSET=E\n2,11,12,13,14,15,16,17,18\n"
     deck += SOLID + "*SURFACE,NAME=A\n1,S4\n*SURFACE,NAME=B\n2,S6\n*SURFACE INTERACTION,NAME=I\n"

@@ -11,6 +11,7 @@ from critplane.io._doubts import Displacements, check_rotation, rows_in_words, s
 from critplane.mesh import Floats, Integers, Model, blocks, points_of
 
 _ROUND_OFF = 1e-6
+_MOST_FILES = 1000
 _REMEDY = "solve with OUTPUT=3D on *EL FILE and *NODE FILE"
 
 
@@ -35,15 +36,27 @@ def check(model: Model, displacements: Displacements, path: Path) -> None:
 
 
 def _cards(deck: Path) -> str:
-    """The keyword lines of the deck beside the result, if there is one."""
+    """The keyword lines of the deck beside the result, if there is one, and of what it includes."""
+    files, cards = [deck], ""
+    for path in files:
+        cards += (lines := _keyword_lines(path))
+        for name in re.findall(r'(?im)^\*INCLUDE *, *INPUT *= *"?([^"\r\n]+)', lines):
+            included = deck.parent / name.strip().replace("\\", "/")
+            if included not in files and len(files) < _MOST_FILES:
+                files.append(included)
+    return cards.upper().replace(" ", "")
+
+
+def _keyword_lines(path: Path) -> str:
     try:
-        if not deck.is_file():
+        if not path.is_file():
             return ""
-        with deck.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-            lines = b"".join(re.findall(rb"\n\*[A-Za-z][^\n]{0,256}", data))
+        with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            first = b"\n" + data[:256].partition(b"\n")[0]
+            lines = first + b"".join(re.findall(rb"\n\*[A-Za-z][^\n]{0,256}", data))
     except (OSError, ValueError):
         return ""
-    return lines.decode("latin-1").upper().replace(" ", "")
+    return lines.decode("utf-8", "replace")
 
 
 def _are_shells(model: Model, rows: Integers, reach: Floats) -> bool:
