@@ -45,7 +45,7 @@ def test_on_proportional_loads_it_is_close_to_hoffmann_seeger(ratio):
 
 @pytest.mark.parametrize("case", SHAFT["cases"], ids=lambda c: f"{c['bending']}-{c['phase']}")
 def test_against_the_elastic_plastic_shaft(case):
-    """The bounds are the accuracy that docs/notch.md states."""
+    """The bounds are the accuracy that docs/methods/notch.md states."""
     moments = [case["bending"], case["torsion"]]
     load = Harmonic.from_cases(SHAFT["unit_stress"], moments, [0, case["phase"]])
     expected = np.array(list(case["amplitudes"].values()))

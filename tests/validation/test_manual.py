@@ -44,7 +44,7 @@ def test_ince_glinka_out_of_phase(experiments):
 
 
 def test_the_built_in_materials_are_listed_with_their_limits():
-    page = (DOCS / "materials.md").read_text("utf-8")
+    page = (DOCS / "reference/materials.md").read_text("utf-8")
     for steel in map(cp.Material.named, cp.Material.names()):
         limits = (f"{v:g}" if v else "–" for v in (steel.axial_limit, steel.torsion_limit))
         assert f"| `{steel.name}` | {', '.join(limits)} |" in page

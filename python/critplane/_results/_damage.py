@@ -22,6 +22,7 @@ from critplane._results._cycles import CountedCycles
 from critplane._results._life_curve import parameters_at
 from critplane._results._result import Result
 from critplane._status import Status
+from critplane.criteria import Formula
 from critplane.loads import Event, Floats
 
 
@@ -145,10 +146,11 @@ class DamageResult(WithLife, Result):
 
     def life_curve(self, row: int) -> tuple[Floats, Floats]:
         """Lives, and the parameter that gives each without a mean stress: the node's curve."""
-        row = self._row(row)
-        recipe = self._plan.for_row(row).recipes[self._plan.zone_of(row)][self.label]
         cycles = np.logspace(0, 10, 200)
-        return cycles, parameters_at(recipe.formula, cycles, 0.0)
+        return cycles, parameters_at(self._formula(self._row(row)), cycles, 0.0)
+
+    def _formula(self, row: int) -> Formula:
+        return self._plan.for_row(row).recipes[self._plan.zone_of(row)][self.label].formula
 
     def _request(self, row: int) -> KernelRequest:
         return self._plan.for_row(row).request(np.array([row]), self._plan.zone_of(row), self.label)

@@ -1,4 +1,4 @@
-"""The folder that results are streamed to. docs/scale.md describes its format."""
+"""The folder that results are streamed to. docs/guides/scale.md describes its format."""
 
 import contextlib
 import errno

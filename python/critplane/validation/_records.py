@@ -148,7 +148,8 @@ class Validation:
                     np.array([r.predicted_cycles / r.measured_cycles for r in records])
                 )
             score = float(np.nan_to_num(np.mean(errors**2), nan=np.inf))
-            scores.setdefault(name, {})[label] = -len(records), score
+            # Criteria that agree but for the search's rounding keep their order.
+            scores.setdefault(name, {})[label] = -len(records), float(f"{score:.4g}")
         return {name: sorted(own, key=own.__getitem__) for name, own in scores.items()}
 
     def _groups(self, kind: Kind) -> dict[tuple[str, str], list[Record]]:
