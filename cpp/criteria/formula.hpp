@@ -1,5 +1,5 @@
 // What the files in formulas/ are written with. Each defines a struct Formula, in a namespace of
-// the file's name, on one of the bases below. docs/architecture.md walks through one.
+// the file's name, on one of the bases below. See docs/development/architecture.md.
 #pragma once
 
 #include "criteria/criterion.hpp"

@@ -1,4 +1,4 @@
-// When two maxima count as one. See docs/search.md.
+// When two maxima count as one. See docs/methods/search.md.
 #pragma once
 
 namespace critplane {

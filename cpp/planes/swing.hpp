@@ -1,5 +1,5 @@
 // Bounds on a value and its first two derivatives as the plane turns along a great circle.
-// A formula evaluated on these gives the curvature bound of its own search; see docs/search.md.
+// A formula evaluated on these gives its own curvature bound; see docs/methods/search.md.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-"""Fatigue constants from a tensile strength. docs/guides/estimates.md gives the rules and their errors."""
+"""Fatigue constants from a tensile strength. See docs/guides/estimates.md for their errors."""
 
 import math
 from typing import Any

@@ -65,7 +65,7 @@ def surface_triangles(model: Model) -> tuple[Integers, Integers]:
 
 
 def surface_rows(model: Model) -> NDArray[np.bool_]:
-    """(rows,) False for the rows inside a solid or a section. docs/methods/surface.md has the rules."""
+    """(rows,) False for the rows inside a solid or a section. See docs/methods/surface.md."""
     if not _has_mesh(model):
         return _shell_rows_without_mesh(model)
     dimension = _bulk_dimension(model)
