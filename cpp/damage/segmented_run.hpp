@@ -190,7 +190,14 @@ class SegmentedRun {
           for (std::size_t t = 0; gap <= closed_ && t < count; ++t) {
             gap = std::max(gap, std::abs(result(t) - column[t]));
           }
-          for (std::size_t t = 0; t < count; ++t) column[t] = result(t);
+          // Left to itself, GCC builds these vectors on the stack, at three times the cost.
+          std::size_t t = 0;
+          for (; t + lane_count <= count; t += lane_count) {
+            fill_lanes<Floats>([&](std::size_t i) {
+              return result(t + i);
+            }).store_unaligned(column + t);
+          }
+          for (; t < count; ++t) column[t] = result(t);
         }
       }
       if (gap <= closed_) {
