@@ -259,9 +259,9 @@ PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& d
   const double share = digester_.concentration(sketched), few = std::min(2.0 * share, 1.0);
   // Where they do most of it, a summit is often the edge of a ledge and needs small steps.
   const double rough = std::clamp((share - 0.45) / 0.25, 0.0, 1.0);
-  std::vector<Attempt> seeds = search_.hopefuls(0.0, many(12.0 + 30.0 * few));
+  std::vector<Attempt> seeds = search_.hopefuls(0.0, many(20.0 + 22.0 * few));
 
-  survey.climbs = many(2.0 + 5.0 * few);
+  survey.climbs = many(4.0 + 3.0 * few);
   survey.starts_apart = survey.spacing;
   survey.roughness = 0.0;
   survey.doubt = closer * (0.03 + 0.02 * few);
@@ -274,7 +274,7 @@ PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& d
       search_.run_from(digester_.landmarks(histories, landmarks), domain, survey, seeds);
   std::vector<Attempt> planes = search_.summits();
   planes.push_back(surveyed);
-  seeds = search_.hopefuls(0.15, many(6.0 + 12.0 * few));
+  seeds = search_.hopefuls(0.15, many(10.0 + 8.0 * few));
   std::ranges::stable_sort(planes, is_worse);
   planes = spread(planes, domain, 0.15, many(8.0));
   seeds.insert(seeds.end(), planes.begin() + 1, planes.end());
@@ -290,7 +290,7 @@ PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& d
   digests_ = digester_.fine(histories, planes, detail);
   Effort nearer =
       effort(0.2, (2.0 + 3.0 * few + 5.0 * rough) * all, (1.0 + few + 3.0 * rough) * all * all,
-             (0.035 - 0.01 * few - 0.02 * rough) * step);
+             (0.035 - 0.02 * few - 0.01 * rough) * step);
   nearer.doubt = 0.004 * closer;
   nearer.share *= 1.0 - 0.3 * rough;
   Forecast found;

@@ -215,6 +215,12 @@ def test_a_large_cycle_between_the_probes_of_six_channels_is_found():
     )
 
 
+def test_the_worst_of_several_maxima_under_sines_is_found():
+    load = cp.Superposition(random_cases(11, 3)[10], history("sines", 30_000))
+    found, swept = (cp.damage(load, STEEL, "findley", grid=step).damage for step in (None, 10))
+    assert found >= 0.98 * swept
+
+
 def test_a_stress_that_turns_back_within_a_loop_is_counted_on_its_samples():
     load = cp.Superposition(3 * random_cases(16, 1), history("road", SAMPLES, 1))
     result = cp.damage(load, STEEL, "swt")
