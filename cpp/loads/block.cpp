@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "loads/harmonic_reader.hpp"
 #include "loads/path_moment.hpp"
 
 namespace critplane {
@@ -27,6 +28,12 @@ void Block::read(std::size_t begin, std::size_t end) {
   if (nodes_.size() < end - begin) nodes_.resize(end - begin);
   size_ = 0;
   invalid_rows_.clear();
+  if (!is_sampled()) {
+    size_ = CRITPLANE_DISPATCH(read_harmonics)(source_, begin, std::span(nodes_).first(end - begin),
+                                               invalid_rows_);
+    for (std::size_t i = 0; wants_strain_ && i < size_; ++i) read_strain(nodes_[i]);
+    return;
+  }
   for (std::size_t row = begin; row < end; ++row) {
     nodes_[size_].row = row;
     if (read_node(nodes_[size_])) {
@@ -38,11 +45,7 @@ void Block::read(std::size_t begin, std::size_t end) {
 }
 
 CRITPLANE_FLATTEN bool Block::read_node(NodeCycle& node) {
-  const std::size_t row = node.row;
-  const bool valid = is_sampled()
-                         ? source_.fetch_stress(row, samples_) && node.stress.set_sampled(samples_)
-                         : node.stress.set_harmonic(source_.mean.at(row), source_.cos.at(row),
-                                                    source_.sin.at(row));
+  const bool valid = source_.fetch_stress(node.row, samples_) && node.stress.set_sampled(samples_);
   return valid && (!wants_strain_ || read_strain(node));
 }
 

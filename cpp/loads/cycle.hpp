@@ -70,8 +70,7 @@ struct Cycle {
   std::array<Split, 2> axes{};
 
   // These return false for a value that is not finite, or too large to square in single precision.
-  bool set_harmonic(const Tensor& mean_part, const Tensor& cos_part, const Tensor& sin_part);
-  bool set_parts(Split m, Split c, Split s);
+  bool set_parts(const Split& m, const Split& c, const Split& s);
   bool set_sampled(std::span<const Tensor> samples);
 
   [[nodiscard]] const Split& basis() const { return moves ? cos : mean; }

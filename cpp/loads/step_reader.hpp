@@ -16,6 +16,11 @@ constexpr double largest_square = 1e34;
 
 }  // namespace cycle_limits
 
+template <class T>
+CRITPLANE_INLINE T j2(const SplitOf<T>& a, const SplitOf<T>& b) {
+  return dot(deviator_of(a), deviator_of(b));
+}
+
 inline Split unit(const Split& s) { return (1.0 / std::sqrt(dot(s, s) + 1e-300)) * s; }
 
 // A unit vector across the unit vector `first`, toward `other`.

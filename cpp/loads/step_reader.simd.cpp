@@ -11,11 +11,6 @@ namespace {
 using namespace cycle_limits;
 using Lanes = StepColumns::Lanes;
 
-template <class T>
-CRITPLANE_INLINE T j2(const SplitOf<T>& a, const SplitOf<T>& b) {
-  return dot(deviator_of(a), deviator_of(b));
-}
-
 class StepReader {
  public:
   CRITPLANE_FLATTEN bool read(std::span<const Tensor> samples, Cycle& cycle) {
