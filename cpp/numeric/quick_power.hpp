@@ -52,7 +52,7 @@ CRITPLANE_INLINE Batch quick_power(const Batch& base, double exponent) {
   using Word = std::conditional_t<single, std::uint32_t, std::uint64_t>;
   constexpr int shift = Limits::digits - 1;
   // The low bits of this number's mantissa count whole numbers.
-  constexpr auto counter = static_cast<Value>(Word{3} << (shift - 1));
+  constexpr auto counter = static_cast<Value>(Word{3} << unsigned{shift - 1});
   constexpr auto bias = static_cast<Value>(Limits::max_exponent - 1);
   const auto bits = [](const Batch& x) { return xsimd::bitwise_cast<Word>(x); };
   const Batch least(static_cast<Value>(1e-30)), one(1);

@@ -47,8 +47,9 @@ def test_fatemi_socie_on_a_circle():
 def test_damage_is_that_of_a_higher_stress_at_the_same_strain(kind):
     stress = CIRCLE.stress_history(0)[::4]
     raised = cp.History(1.5 * stress, hooke(stress, 202_000, 0.3))
-    found = cp.damage(cp.History(stress), COMPLETE, kind(hardening=0.5), notch=None, screen=0.1)
+    found = cp.damage(cp.History(stress), COMPLETE, kind(hardening=0.5), notch=None, screen=1e-30)
     assert found.value[0] == pytest.approx(cp.damage(raised, COMPLETE, kind()).value[0], rel=0.02)
+    assert found.value[0] <= found.bound[0]
 
 
 @pytest.mark.parametrize(

@@ -280,6 +280,17 @@ def test_the_published_limits_draw_no_doubt_about_their_stress():
     assert [each for each in records if each.status & new] == []
 
 
+def test_a_damage_says_that_its_search_is_not_proved():
+    load = cp.History(np.outer([300, -300, 100, -100], XX))
+
+    def says(criterion, **options):
+        return "not proved" in " ".join(cp.damage(load, COMPLETE, criterion, **options).notes)
+
+    assert says("findley")
+    assert not says("findley", grid=15)
+    assert not says(cp.criteria.SignedVonMises(mean_stress="none"))
+
+
 def test_the_manual_lists_every_flag_and_whether_it_is_unsafe():
     page = (Path(__file__).parents[3] / "docs/reference/warnings.md").read_text(encoding="utf-8")
     for flag in S:

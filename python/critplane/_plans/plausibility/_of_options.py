@@ -143,6 +143,15 @@ def _coarse_grid(case: Case) -> str | None:
     )
 
 
+def _search_not_proved(case: Case) -> str | None:
+    if case.kind != "damage" or case.options["grid"] or not case.criterion._counted.has_plane:
+        return None
+    return (
+        "the search for the most damaged plane is measured, not proved: in trials, about one node "
+        "in 1,000 fell 2 to 8 % short in damage. A smaller tolerance searches more closely"
+    )
+
+
 def _wide_gate(case: Case) -> str | None:
     gate = case.options.get("gate", 0)
     if gate <= 0.3:
@@ -223,6 +232,7 @@ _NOTES: tuple[Callable[[Case], str | None], ...] = (
     _spectrum_as_cycle,
     _surface_planes,
     _coarse_grid,
+    _search_not_proved,
     _wide_gate,
     _planes_not_searched,
     _notch_not_applied,
