@@ -38,6 +38,7 @@ def test_strain_life_roots(benchmark, seconds):
     np.testing.assert_allclose(with_scipy(), cycles, rtol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*several cycles")
 def test_swt_beside_lcf_strain_life(benchmark, seconds):
     """The peer runs its default grid of 10°, over half of the orientations."""
     peer = pytest.importorskip("lcf.criticalplane")

@@ -124,7 +124,8 @@ class Plan(ABC):
     def _chunks(self, start: int, stop: int) -> Iterator[tuple[int, int]]:
         """Ranges that grow until they take long enough to keep every thread busy."""
         threads = _options.thread_count(self.threads)
-        largest = max(CHUNK_BYTES // self.bytes_per_node(), 1)
+        # Large, as the checks have a fixed cost for each range.
+        largest = max(3 * CHUNK_BYTES // self.bytes_per_node(), 1)
         size = min(self._first_chunk() * threads, largest)
         while start < stop:
             began, end = time.perf_counter(), min(start + size, stop)

@@ -85,8 +85,12 @@ def same_nodes(arrays: dict[str, Stored]) -> dict[str, Stored]:
 
 def take(array: Stored, rows: Rows) -> NDArray[np.floating[Any]]:
     """Some rows in memory, as native float32 or float64. A slice of such an array is a view."""
-    if isinstance(rows, slice) or isinstance(array, np.ndarray):
+    if isinstance(rows, slice):
         part = np.asarray(array[rows])
+    elif isinstance(array, np.ndarray):
+        # take is the quicker, but it first copies an array that has gaps.
+        quick = array.flags.c_contiguous and array.flags.aligned and rows.dtype != np.bool_
+        part = np.asarray(array.take(rows, axis=0) if quick else array[rows])
     else:
         # h5py takes only rising indices.
         rising, order = np.unique(rows, return_inverse=True)

@@ -118,8 +118,9 @@ def _captured_plane(nodes: Nodes) -> Rows:
     most = float(1.1 * max(1, _strength_ratio(case) / np.sqrt(3)))
     value, amplitude = nodes.columns["value"], nodes.extents["amplitude"]
     # A life has its equivalent stress as its parameter, unless it is infinite.
-    known = nodes.columns["parameter"] if case.kind == "life" else _equivalent_stress(case, value)
-    rows = np.flatnonzero(~(known >= 0.8 * most * amplitude))
+    known = nodes.columns["parameter"] if case.kind == "life" else value
+    unit = 1.0 if case.kind == "life" else float(_equivalent_stress(case, np.ones(1))[0])
+    rows = np.flatnonzero(~(known >= 0.8 * most / unit * amplitude))
     stress, amplitude = _equivalent_stress(case, value[rows]), amplitude[rows]
     # Compression may well lower it, but not by half, where the fracture plane is steadily pulled.
     hydrostatic = nodes.extents["hydrostatic_mean"][rows]
