@@ -119,7 +119,9 @@ def against_local_history(load, criterion):
     return max(errors)
 
 
-@pytest.mark.parametrize("name", ["fatemi_socie", "brown_miller", "swt", "von_mises_strain"])
+@pytest.mark.parametrize(
+    "name", ["fatemi_socie", "brown_miller", "swt", "von_mises_strain", "ince_glinka"]
+)
 def test_strain_life_at_90_degrees(timed, benchmark, notch_error, name):
     """With notch="auto". `error` is the search's, and `notch_error` the correction's."""
     criterion, stress = cp.criteria.create(name), harmonic("shaft", len(shaft()))

@@ -69,6 +69,21 @@ def test_selected_plane(against_plain, field, criterion):
     against_plain("harmonic", harmonic(field, MILLION), criterion, 150)
 
 
+@pytest.mark.parametrize("field", [*FIELDS, "ridges"])
+@pytest.mark.parametrize("criterion", ["papuga", "papuga_pcn"])
+def test_the_recommended_pair(benchmark, plain_rate, field, criterion):
+    def run(stress, **options):
+        return cp.endurance(as_load("harmonic", stress), STEEL, criterion, threads=1, **options)
+
+    stress = harmonic(field, 100_000)
+    found = benchmark.pedantic(run, (stress,), rounds=2).utilization[::50]
+    strict = run(stress[::50], tolerance=1e-6).utilization
+    error = float(np.max((strict - found) / np.maximum(strict, 0.1 * strict.mean())))
+    rate = len(stress) / benchmark.stats["min"]
+    benchmark.extra_info.update(rate=rate, ratio=rate / plain_rate(), error=error)
+    assert error <= 1e-3
+
+
 @pytest.mark.parametrize("field", FIELDS)
 @pytest.mark.parametrize("criterion", reference.ENDURANCE_CRITERIA)
 def test_proportional(against_plain, field, criterion):

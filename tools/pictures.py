@@ -51,7 +51,7 @@ if __name__ == "__main__":
         for folder in ("examples", DEMO):
             shutil.copytree(ROOT / folder, Path(scratch, folder))
         tutorial = (ROOT / "docs/tutorial.md").read_text("utf-8")
-        (text, *_) = re.findall(r"```toml\n(.*?)```", tutorial, re.S)
+        (text, *_) = re.findall(r"```toml[^\n]*\n(.*?)```", tutorial, re.S)
         Path(scratch, DEMO, "tutorial.toml").write_text(text, "utf-8")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(java_script_enabled=False, viewport={"width": 960, "height": 600})

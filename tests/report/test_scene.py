@@ -21,6 +21,12 @@ def scene_of(model, criterion="findley"):
     return scene(results, model, row_positions(model), regions(results, model, 5))
 
 
+def test_a_plate_is_seen_from_its_face_whatever_edge_the_hot_spot_is_on():
+    found = scene_of(plate(30, 15, TWO_PEAKS))
+    for outward in np.eye(3):
+        assert abs(found.camera(outward)[2, 2]) > 0.7
+
+
 def test_hot_spots_are_regions_and_not_neighbours():
     model = plate(30, 15, TWO_PEAKS)
     found = regions([cp.endurance(reversed_load(model), STEEL, "findley")], model, 5)

@@ -55,7 +55,11 @@ class Scene(NamedTuple):
         across = _unit(across) * np.sign(across[np.abs(across).argmax()])
         # Askew both ways, as a critical plane is often square to the surface. At a fillet, the
         # normal leans away from the shoulder that could hide it.
-        along = long_axis * (1 if outward @ long_axis > -0.01 else -1)
+        lean = outward @ long_axis
+        if abs(lean) < 0.01:
+            # On a flat, look from the end that has no leg or flange standing on it.
+            lean = -self.surface.vertices[(self.surface.vertices @ outward).argmax()] @ long_axis
+        along = long_axis * (1 if lean >= 0 else -1)
         eye = _unit(outward + 0.4 * across + 0.45 * along)
         up = _unit(across - (across @ eye) * eye)
         return np.array([np.cross(up, eye), up, eye])
