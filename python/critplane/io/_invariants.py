@@ -10,7 +10,7 @@ import numpy as np
 from critplane._errors import warn
 from critplane._text import name_key, split_unit
 from critplane.io._reader import ReadOptions
-from critplane.mesh import Floats, Integers, Model, row_in_words
+from critplane.mesh import MATRIX, Floats, Integers, Model, row_in_words
 
 MISES, LARGEST, SMALLEST = "von Mises", "largest principal", "smallest principal"
 # By invariant: the file's name for it, and its value in each row.
@@ -27,7 +27,7 @@ _PATTERNS = {kind: re.compile(f"{_AROUND}(?:{name}){_AROUND}") for kind, name in
 _SAMPLED = 2048
 # Shares of the peak: what rounding and extrapolation explain, and what counts as the same number.
 _TOLERANCE, _EXACT = 0.05, 2e-4
-_FULL, _EXCHANGED = [[0, 3, 5], [3, 1, 4], [5, 4, 2]], [0, 1, 2, 3, 5, 4]
+_EXCHANGED = [0, 1, 2, 3, 5, 4]
 
 
 def find_invariants(names: Iterable[str]) -> dict[str, str]:
@@ -47,7 +47,7 @@ def invariant(kind: str, tensors: Floats) -> Floats:
     if kind == MISES:
         normal = tensors[:, :3] - tensors[:, [1, 2, 0]]
         return np.asarray(np.sqrt((normal**2).sum(1) / 2 + 3 * (tensors[:, 3:] ** 2).sum(1)))
-    return np.linalg.eigvalsh(tensors[:, _FULL])[:, -1 if kind == LARGEST else 0]
+    return np.linalg.eigvalsh(tensors[:, MATRIX])[:, -1 if kind == LARGEST else 0]
 
 
 def check_fields(

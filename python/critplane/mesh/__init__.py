@@ -55,6 +55,8 @@ from critplane.mesh._surface import points_of as points_of
 from critplane.mesh._surface import surface_normals as surface_normals
 from critplane.mesh._surface import surface_rows as surface_rows
 from critplane.mesh._surface import surface_triangles as surface_triangles
+from critplane.mesh._tensors import MATRIX as MATRIX
+from critplane.mesh._tensors import to_global as to_global
 from critplane.mesh._words import FACE_NAMES as FACE_NAMES
 from critplane.mesh._words import part_of as part_of
 from critplane.mesh._words import row_in_words as row_in_words

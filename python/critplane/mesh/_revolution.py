@@ -9,10 +9,9 @@ from critplane._errors import InputError
 from critplane.mesh._labels import group
 from critplane.mesh._model import Floats, Integers, Model, local_rows, row_positions
 from critplane.mesh._surface import surface_normals
+from critplane.mesh._tensors import to_global
 from critplane.mesh._words import row_in_words
 
-_FULL = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
-_FIRST, _SECOND = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 # The sine of 20°. A coarse mesh turns its normals by less, and a keyway or a hole by more.
 _ROUND = 0.34
 _SECTORS, _NEAREST, _ROWS = 8, 3, 20_000
@@ -34,7 +33,7 @@ def around_axis(model: Model, stress: Floats) -> tuple[Floats, Floats]:
     angle, meridian = np.arctan2(y, x), np.c_[np.hypot(x, y), along]
     outward = np.outer(np.cos(angle), across) + np.outer(np.sin(angle), np.cross(axis, across))
     axes = np.stack([outward, np.cross(axis, outward), np.broadcast_to(axis, outward.shape)], 1)
-    local = _turned(stress, axes)
+    local = to_global(stress, np.swapaxes(axes, 1, 2))  # the inverse turn
     parts = np.full((2, len(model), 6), np.nan)
     valued = np.isfinite(local).all(axis=1)
     pieces = _pieces(model)
@@ -53,13 +52,7 @@ def around_axis(model: Model, stress: Floats) -> tuple[Floats, Floats]:
     even, zero = (radial + hoop) / 2, 0 * axial
     parts[0, on_axis] = np.c_[even, even, axial, zero, zero, zero]
     parts[1, on_axis] = np.c_[zero, zero, zero, zero, -shear, twist]
-    back = np.swapaxes(axes, 1, 2)
-    return _turned(parts[0], back), _turned(-parts[1], back)
-
-
-def _turned(tensors: Floats, axes: Floats) -> Floats:
-    """In the axes that are the rows of each matrix."""
-    return np.asarray((axes @ tensors[:, _FULL] @ np.swapaxes(axes, 1, 2))[:, _FIRST, _SECOND])
+    return to_global(parts[0], axes), to_global(-parts[1], axes)
 
 
 def _axis(model: Model, positions: Floats) -> tuple[Floats, Floats]:
@@ -122,6 +115,9 @@ def _harmonics(meridian: Floats, angle: Floats, values: Floats) -> Floats:
     trees = [KDTree(meridian[rows]) for rows in members]
     counts = [min(_NEAREST, len(rows)) for rows in members]
     firsts = np.cumsum([0, *counts[:-1]], dtype=np.intp)
+    # Where the mesh has rings, only they count, and their rounding errors give no slope.
+    least = (1e-4 * np.ptp(meridian, axis=0).max()) ** 2
+    damping = np.diag([1e-9] * 3 + [0.1] * 6)
     found = np.empty((2, len(values), 6))
     for start in range(0, len(values), _ROWS):
         own = slice(start, start + _ROWS)
@@ -133,15 +129,12 @@ def _harmonics(meridian: Floats, angle: Floats, values: Floats) -> Floats:
         )
         offsets = meridian[near] - meridian[own, np.newaxis]
         squares = np.sum(offsets**2, axis=2)
-        # Where the mesh has rings, only they count, and their rounding errors give no slope.
-        least = (1e-4 * np.ptp(meridian, axis=0).max()) ** 2
         reach = np.minimum.reduceat(squares, firsts, axis=1).mean(axis=1, keepdims=True) + least
         turn = angle[near] - angle[own, np.newaxis]
         waves = np.stack([np.ones_like(turn), np.cos(turn), np.sin(turn)], axis=2)
         offsets /= np.sqrt(reach)[..., np.newaxis]
         basis = np.concatenate([waves, waves * offsets[..., :1], waves * offsets[..., 1:]], axis=2)
         weighted = np.swapaxes(basis / (squares / reach + 1)[..., np.newaxis] ** 2, 1, 2)
-        damping = np.diag([1e-9] * 3 + [0.1] * 6)
         fit = np.linalg.solve(weighted @ basis + damping, weighted @ values[near])
         found[:, own] = fit[:, 0], fit[:, 2]
     return found

@@ -16,11 +16,11 @@ from critplane.mesh._faces import Faces, free_sides, shell_faces
 from critplane.mesh._labels import members
 from critplane.mesh._model import Floats, Integers, Model, at_nodes, blocks, local_rows
 from critplane.mesh._place import lacks_midside_rows
+from critplane.mesh._tensors import MATRIX
 
 _SHARP = np.cos(np.radians(30))
 # A stress below this share of the whole counts as none.
 _NEGLIGIBLE = 0.05
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 _QUAD8_CORNERS = ((0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6))
 _TRIANGLES = {
@@ -197,7 +197,7 @@ def _unloaded_side(stress: Floats, means: Floats, owners: Integers, sides: Norma
     """
     squares = np.zeros((len(stress), 3, 3))
     for step in np.nan_to_num(stress, nan=0, posinf=0, neginf=0).swapaxes(0, 1):
-        matrices = step[:, _MATRIX].astype(np.float64)
+        matrices = step[:, MATRIX].astype(np.float64)
         squares += matrices @ matrices
     rows, faces = members(sides.owners, owners)
     vectors = sides.vectors[faces]

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from critplane._errors import InputError
 from critplane._results import DamageResult, Result, Results
 from critplane.loads import Blocks, Floats, Harmonic, History, Load, Superposition
-from critplane.mesh import Model
+from critplane.mesh import MATRIX, Model
 from critplane.plot._style import literal, with_unit
 
-_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 _BUCKETS = 1500
 
 
@@ -72,11 +71,11 @@ class Node:
     def on_axis(self, parameter: ArrayLike) -> Floats:
         """The left side of the criterion's equation for life; of a squared stress, its root."""
         values = np.asarray(parameter, np.float64)
-        return np.sqrt(np.maximum(values, 0)) if self._formula().squared else values
+        return np.sqrt(np.maximum(values, 0)) if self.result._formula(self.row).squared else values
 
     def parameter_label(self) -> str:
         """What `on_axis` gives, with its unit."""
-        criterion, formula = self.result.criterion, self._formula()
+        criterion, formula = self.result.criterion, self.result._formula(self.row)
         text = criterion._parameter
         if criterion.name == "elastic_swt_or_findley":
             text = "Nmax·Na" if formula.squared else "Ca + k·Nmax"
@@ -84,9 +83,6 @@ class Node:
             text = text.removeprefix("squared ") if text.startswith("squared ") else f"√({text})"
         is_strain = criterion._uses_strain and criterion.name != "swt"
         return with_unit(text, "–" if is_strain else self.unit)
-
-    def _formula(self) -> Any:
-        return self.result._formula(self.row)
 
     def require(self, kind: str, plot: str) -> None:
         if self.result.kind not in kind.split(" or "):
@@ -114,7 +110,7 @@ def plane_axes(normal: Floats) -> Floats:
 
 def on_plane(tensors: Floats, normal: Floats) -> tuple[Floats, Floats]:
     """The normal component (steps,), and the shear vector (steps, 2) along `plane_axes`."""
-    traction = tensors[:, _MATRIX] @ normal
+    traction = tensors[:, MATRIX] @ normal
     return traction @ normal, traction @ plane_axes(normal).T
 
 

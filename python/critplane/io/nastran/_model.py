@@ -6,7 +6,6 @@ import numpy as np
 
 from critplane._errors import InputError
 from critplane.io import _assembly as assembly
-from critplane.io._axes import to_global
 from critplane.io._components import to_tensors
 from critplane.io._doubts import check_rotation
 from critplane.io._invariants import MISES, check_invariants
@@ -14,7 +13,7 @@ from critplane.io._reader import ReadOptions, choose_field
 from critplane.io.nastran._doubts import check_shells
 from critplane.io.nastran._mesh import Mesh, shell_axes, solid_axes
 from critplane.io.nastran._tables import Step, Table
-from critplane.mesh import COMPONENTS, Floats, Frame, Integers, Model, find
+from critplane.mesh import COMPONENTS, Floats, Frame, Integers, Model, find, to_global
 
 # The columns of a row's key. The node is 0 at the centroid. The axes are 0 if they are global, the
 # number of a coordinate system that the file does not define, or -1 if they are the element's.

@@ -14,7 +14,7 @@ import numpy as np
 
 from critplane._errors import InputError, warn
 from critplane.io import _assembly as assembly
-from critplane.io._axes import euler_axes, to_global
+from critplane.io._axes import euler_axes
 from critplane.io._child import read_in_child
 from critplane.io._components import to_tensors
 from critplane.io._doubts import check_rotation, keeping_doubts
@@ -32,6 +32,7 @@ from critplane.mesh import (
     cell_ids,
     find,
     join_parts,
+    to_global,
 )
 
 # Places in an element's table of records.

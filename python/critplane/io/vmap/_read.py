@@ -7,7 +7,6 @@ import numpy as np
 
 from critplane._errors import InputError
 from critplane.io import _assembly as assembly
-from critplane.io._axes import to_global
 from critplane.io._child import read_in_child
 from critplane.io._components import parse_order, to_tensors
 from critplane.io._doubts import DISPLACEMENT, check_mesh, keeping_doubts
@@ -15,7 +14,7 @@ from critplane.io._hdf5 import H5PY, load, member, open_file, text
 from critplane.io._invariants import check_fields
 from critplane.io._reader import ReadOptions, choose_field
 from critplane.io.vmap._mesh import Part, cartesian_systems, natural_order, read_parts, table
-from critplane.mesh import COMPONENTS, Floats, Frame, Integers, Location, Model, locate
+from critplane.mesh import COMPONENTS, Floats, Frame, Integers, Location, Model, locate, to_global
 
 _LOCATIONS: dict[int, Location] = {
     2: "node",
