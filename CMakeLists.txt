@@ -38,7 +38,7 @@ find_package(Threads REQUIRED)
 
 # xsimd: the system's if it is new enough, else the copy in the pythran wheel.
 add_library(settings INTERFACE)
-find_package(xsimd 13...<15 CONFIG QUIET)
+find_package(xsimd 13.1...<15 CONFIG QUIET)
 if(xsimd_FOUND)
   target_link_libraries(settings INTERFACE xsimd)
 else()

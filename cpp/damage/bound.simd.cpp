@@ -261,7 +261,8 @@ double DamageBound::of_spectrum(const NodeHistory& history) {
   const TensorSeries& series = history.stress();
   std::array<double, most_coordinates> sizes{};
   for (std::size_t j = 0; j < table.rank; ++j) {
-    sizes[j] = std::sqrt(dot(series.basis[j], series.basis[j])) / spectrum.axis_ranges[j][0];
+    sizes[j] = std::sqrt(dot(series.basis[j], series.basis[j])) /
+               std::max(spectrum.axis_ranges[j][0], 1e-6F);
   }
   const double largest = std::max(std::ranges::max(sizes), 1e-300);
   for (std::size_t j = 0; j < table.rank; ++j) {

@@ -3,58 +3,30 @@
 
 #include <numeric>
 
-#include "damage/outermost.hpp"
 #include "damage/plane_scorer.hpp"
+#include "damage/sample_set.hpp"
 #include "damage/shells.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 
 struct Condensed {
   SampleColumns samples;
-  std::vector<std::size_t> landmarks;          // rows that matter on any plane
+  Rows landmarks;                              // its rows that matter on the planes around
   std::vector<std::array<Weights, 2>> probes;  // the counted signal and the normal stress
 };
 
 class Condenser {
  public:
-  // Keeps about so many samples, from the ends of the cycles that are the longest at this node.
-  void keep_landmarks(const NodeHistory& history, std::size_t wanted, Condensed& out) {
-    const Coordinates& table = history.coordinates();
-    const auto& cycles = history.outline().shells.largest;
-    std::vector<std::pair<double, std::size_t>> sizes;
-    for (std::size_t i = 0; i < cycles.size(); ++i) {
-      const Tensor change =
-          history.stress().at(table, cycles[i][0]) - history.stress().at(table, cycles[i][1]);
-      sizes.emplace_back(-half_contraction(change, change), i);
-    }
-    sort_first(sizes, 4 * wanted);
-    start(table);
-    out.landmarks.clear();
-    const auto mark = [&](std::size_t sample) {
-      if (((kept_[sample / 64] >> (sample % 64)) & 1U) == 0) out.landmarks.push_back(sample);
-      keep(sample);
-    };
-    // These make up for the cycles that lie between the probes.
-    const std::vector<std::size_t> outer =
-        history.outline().shells.is_dense ? std::vector<std::size_t>() : outermost(history, wanted);
-    for (std::size_t i = 0;
-         i < std::max(sizes.size(), outer.size()) && out.landmarks.size() < wanted; ++i) {
-      if (i < sizes.size()) std::ranges::for_each(cycles[sizes[i].second], mark);
-      if (i < outer.size()) mark(outer[i]);
-    }
-    gather(table, out.samples);
-  }
-
   // Keeps the landmarks, the reversals of each plane's largest cycles, down to the shell
   // `first_left_out`, and the extremes of the companions between them. Signals whose correlation is
   // above `alike` count as one. `table` has the history's coordinates, at all or some samples.
   void condense(const NodeHistory& history, const SampleColumns& table,
-                std::span<const std::size_t> landmarks, const Reading& reading,
+                std::span<const std::uint32_t> landmarks, const Reading& reading,
                 std::span<const Attempt> planes, std::size_t first_left_out, double alike,
-                Condensed& out) {
+                bool with_closures, Condensed& out) {
     out.probes.clear();
-    start(table);
-    for (const std::size_t row : landmarks) keep(row);
+    kept_.clear(table.samples);
+    for (const std::size_t row : landmarks) kept_.add(row);
     const auto weights = [&](const Signal& signal, std::size_t plane) {
       return signal.series(history).weights(signal.weights(planes[plane].on));
     };
@@ -62,7 +34,7 @@ class Condenser {
     for (std::size_t leader = 0; leader < planes.size(); ++leader) {
       if (done[leader]) continue;
       const Weights counted = weights(reading.counted, leader);
-      keep_cycles(history.outline().shells, table, counted, first_left_out, reading.split_strain);
+      keep_cycles(history.outline().shells, table, counted, first_left_out, with_closures);
       // A companion that is the counted signal peaks at its reversals.
       std::vector<Weights> followed;
       const auto is_followed = [&](const Weights& companion) {
@@ -89,15 +61,20 @@ class Condenser {
           if (k == 0 && (plane == leader || !is_followed(companion)))
             out.probes.push_back({counted, companion});
           if (is_followed(companion)) continue;
-          keep_peaks(table, companion);
+          const std::size_t peak = keep_peaks(table, companion);
+          if (k == 0 && reading.counted.shear) {
+            for (const auto& record : counter_.records_about(peak)) kept_.add(record.sample);
+          }
           followed.push_back(companion);
         }
       }
     }
-    gather(table, out.samples);
+    kept_.list(rows_);
+    gather_rows(table, rows_, out.samples);
     out.landmarks.clear();
     for (const std::size_t row : landmarks) {
-      out.landmarks.push_back(std::ranges::lower_bound(rows_, row) - rows_.begin());
+      out.landmarks.push_back(
+          static_cast<std::uint32_t>(std::ranges::lower_bound(rows_, row) - rows_.begin()));
     }
   }
 
@@ -122,56 +99,7 @@ class Condenser {
   }
 
  private:
-  static constexpr std::size_t leading_cycles = 8;  // whose reversals keep their neighbours
-  static constexpr std::size_t least_runs = 100;    // see add_outermost
-
-  void keep(std::size_t sample) { kept_[sample / 64] |= std::uint64_t{1} << (sample % 64); }
-
-  // Leaves only the least `count`, in order.
-  static void sort_first(std::vector<std::pair<double, std::size_t>>& sizes, std::size_t count) {
-    if (count < sizes.size()) {
-      std::ranges::nth_element(sizes, sizes.begin() + static_cast<std::ptrdiff_t>(count));
-      sizes.resize(count);
-    }
-    std::ranges::sort(sizes);
-  }
-
-  // As the plane turns, a peak moves on to the next sample.
-  void keep_with_neighbours(const SampleColumns& table, std::size_t sample) {
-    keep(std::max<std::size_t>(sample, 1) - 1);
-    keep(sample);
-    keep(std::min(sample + 1, table.samples - 1));
-  }
-
-  // The `wanted` that are farthest from the mean stress, the farthest first.
-  static std::vector<std::size_t> outermost(const NodeHistory& history, std::size_t wanted) {
-    const TensorSeries& stress = history.stress();
-    std::vector<std::size_t> samples = history.outline().shells.outer;
-    if (samples.empty()) {
-      std::array<PathAxis, 6> axes;
-      for (std::size_t k = 0; k < 6; ++k) {
-        Tensor component{};
-        component[k] = k < 3 ? 1.0 : std::numbers::sqrt2;
-        axes[k].weights = stress.weights(component);
-      }
-      add_outermost(history.coordinates(), axes, samples, least_runs);
-    }
-    std::vector<std::pair<double, std::size_t>> sizes;
-    for (const std::size_t sample : samples) {
-      const Tensor arm = stress.at(history.coordinates(), sample) - stress.mean;
-      sizes.emplace_back(-half_contraction(arm, arm), sample);
-    }
-    sort_first(sizes, wanted);
-    samples.resize(sizes.size());
-    std::ranges::transform(sizes, samples.begin(), [](const auto& each) { return each.second; });
-    return samples;
-  }
-
-  void start(const SampleColumns& table) {
-    kept_.assign(table.samples / 64 + 1, 0);
-    keep(0);
-    keep(table.samples - 1);
-  }
+  static constexpr std::size_t leading_cycles = 2;  // whose reversals keep their neighbours
 
   // The first sample at which the signal is back beyond a cycle's first reversal.
   [[nodiscard]] std::size_t closure_of(const SampleColumns& table, const Weights& counted,
@@ -199,7 +127,10 @@ class Condenser {
   void keep_cycles(const Shells& shells, const SampleColumns& table, const Weights& counted,
                    std::size_t first_left_out, bool with_closures) {
     const std::size_t wanted = shells.ranks[first_left_out];
-    const float expected = lane_of(width_of(shells, shells.width, counted, first_left_out), 0);
+    LaneSignal lanes;  // NOLINT(*-member-init): only `rank` weights are read
+    for (std::size_t j = 0; j < table.rank; ++j) lanes.weight[j].fill(counted[j]);
+    const float expected =
+        lane_of(ShellWidths(shells, lanes).width(shells.width, first_left_out), 0);
     counter_.count(table, counted, 0.9F * expected);
     if (counter_.cycles().size() < wanted) counter_.recount(0.0F);
     auto cycles = counter_.cycles();
@@ -213,9 +144,11 @@ class Condenser {
     std::ranges::nth_element(cycles, cycles.begin() + static_cast<std::ptrdiff_t>(leading),
                              std::greater{}, &SignalCounter::Cycle::range);
     for (const auto& cycle : cycles.first(leading)) {
-      keep_with_neighbours(table, turns[cycle.high].sample);
-      keep_with_neighbours(table, turns[cycle.low].sample);
+      kept_.add_with_neighbours(turns[cycle.high].sample);
+      kept_.add_with_neighbours(turns[cycle.low].sample);
     }
+    // On a drifting mean, they end no large cycle until the plane turns.
+    for (const auto& rival : counter_.rivals(0.12F, 12)) kept_.add(rival.sample);
     chosen_.assign(turns.size(), 0);
     for (const auto& cycle : cycles) chosen_[cycle.high] = chosen_[cycle.low] = 1;
     reversals_.clear();
@@ -226,16 +159,16 @@ class Condenser {
     if (with_closures) {
       for (const auto& cycle : cycles) {
         const std::size_t sample = closure_of(table, counted, cycle);
-        keep(sample);
-        keep(std::max<std::size_t>(sample, 1) - 1);
+        kept_.add(sample);
+        kept_.add(std::max<std::size_t>(sample, 1) - 1);
       }
     }
-    for (const std::size_t sample : reversals_) keep(sample);
+    for (const std::size_t sample : reversals_) kept_.add(sample);
     reversals_.push_back(table.samples);
   }
 
   // The highest sample from each reversal to the next.
-  void keep_peaks(const SampleColumns& table, const Weights& companion) {
+  std::size_t keep_peaks(const SampleColumns& table, const Weights& companion) {
     constexpr std::size_t block = 2048;
     SignalBlock<block> signal;  // NOLINT(*-member-init): filled by project
     auto leg_end = reversals_.begin();
@@ -252,7 +185,7 @@ class Condenser {
           peak = from + place_of(top, values, to - from);
         }
         if (to == *leg_end) {
-          keep(peak);
+          kept_.add(peak);
           summit = std::max(summit, {highest, peak});
           highest = -never;
           ++leg_end;
@@ -260,27 +193,15 @@ class Condenser {
         from = to;
       }
     });
-    keep_with_neighbours(table, summit.second);
-  }
-
-  void gather(const SampleColumns& table, SampleColumns& out) {
-    rows_.clear();
-    for (std::size_t word = 0; word < kept_.size(); ++word) {
-      for (std::uint64_t bits = kept_[word]; bits != 0; bits &= bits - 1) {
-        rows_.push_back(64 * word + static_cast<std::size_t>(std::countr_zero(bits)));
-      }
-    }
-    out.shape(rows_.size(), table.rank);
-    for (std::size_t j = 0; j < table.rank; ++j) {
-      std::ranges::transform(rows_, out.column(j),
-                             [&](std::size_t row) { return table.column(j)[row]; });
-    }
+    kept_.add_with_neighbours(summit.second);
+    return summit.second;
   }
 
   SignalCounter counter_;
-  std::vector<std::uint64_t> kept_;  // a bit for each sample
+  SampleSet kept_;
   std::vector<std::uint8_t> chosen_;
-  std::vector<std::size_t> reversals_, rows_;
+  std::vector<std::size_t> reversals_;
+  Rows rows_;
 };
 
 }  // namespace critplane::CRITPLANE_ISA::damage

@@ -17,8 +17,11 @@ struct SampleTable {
   std::function<void(std::size_t first, std::size_t count, std::span<Column> out)> read;
 };
 
-// `table` may read from the columns of `out`, if these have as many samples.
 void find_coordinates(const SampleTable& table, Coordinates& out);
+
+// The same in place, for columns of one unit, and in single precision. That cannot tell whether a
+// column follows from the others, so one that all but does is kept, with a small variance.
+void decorrelate(Coordinates& table);
 
 // The same for the tensor mean + sum over j of wide[t, j] * basis[j], which needs at most six.
 void reduce_coordinates(const Coordinates& wide, const Tensor& mean, std::span<const Tensor> basis,

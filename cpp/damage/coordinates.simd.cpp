@@ -137,7 +137,110 @@ void finish(Coordinates& table) {
   }
 }
 
+// Of some columns in single precision.
+struct Moments {
+  std::array<double, most_coordinates> mean{};
+  std::array<std::array<double, most_coordinates>, most_coordinates> covariance{};  // lower half
+};
+
+// Each block is summed about its own mean, and then joined to the others.
+Moments moments_of(const SampleColumns& table) {
+  constexpr std::size_t rows = 512;
+  std::array<SignalBlock<rows>, most_coordinates> block;  // NOLINT(*-member-init)
+  Moments all;
+  for_blocks<rows>(table.samples, [&](std::size_t first, std::size_t count) {
+    const auto known = static_cast<double>(first), added = static_cast<double>(count);
+    std::array<double, most_coordinates> shift{};
+    for (std::size_t a = 0; a < table.rank; ++a) {
+      const float* const values = table.column(a) + first;
+      const float base = values[0];
+      Floats sum(0.0F);
+      std::size_t summed = 0;
+      for (; summed + lane_count <= count; summed += lane_count)
+        sum += Floats::load_unaligned(values + summed) - base;
+      float total = xsimd::reduce_add(sum);
+      for (; summed < count; ++summed) total += values[summed] - base;
+      const float mean = base + total / static_cast<float>(count);
+      std::transform(values, values + count, block[a].begin(),
+                     [=](float each) { return each - mean; });
+      std::fill_n(&block[a][count], lane_count, 0.0F);
+      shift[a] = mean - all.mean[a];
+      all.mean[a] += shift[a] * added / (known + added);
+      // Four columns at once, whose chains of additions overlap.
+      for (std::size_t b = 0; b <= a; b += 4) {
+        std::array<Floats, 4> sums;
+        sums.fill(Floats(0.0F));
+        for (std::size_t t = 0; t < count; t += lane_count) {
+          const Floats own = Floats::load_aligned(&block[a][t]);
+          for (std::size_t i = 0; i < 4; ++i)
+            sums[i] += own * Floats::load_aligned(&block[std::min(b + i, a)][t]);
+        }
+        for (std::size_t i = 0; i < 4 && b + i <= a; ++i) {
+          all.covariance[a][b + i] += xsimd::reduce_add(sums[i]) +
+                                      shift[a] * shift[b + i] * known * added / (known + added);
+        }
+      }
+    }
+  });
+  for (auto& row : all.covariance) {
+    for (double& entry : row) entry /= static_cast<double>(table.samples);
+  }
+  return all;
+}
+
 }  // namespace
+
+void decorrelate(Coordinates& table) {
+  constexpr double least_share = 1e-5;  // of a column's variance, for its pivot
+  const std::size_t columns = table.rank;
+  const auto [mean, covariance] = moments_of(table);
+  double largest = 0.0;
+  for (std::size_t a = 0; a < columns; ++a) largest = std::max(largest, covariance[a][a]);
+  std::vector<std::size_t> kept;
+  Numbers& factor = table.loading;
+  factor.clear();
+  for (std::size_t a = 0; a < columns; ++a) {
+    if (!(covariance[a][a] > std::pow(dependent, 3) * largest)) continue;
+    Numbers row(columns);
+    for (std::size_t b = a; b < columns; ++b) {
+      row[b] = covariance[b][a];
+      for (std::size_t j = 0; j < kept.size(); ++j)
+        row[b] -= factor[j * columns + a] * factor[j * columns + b];
+    }
+    row[a] = std::max(row[a], least_share * covariance[a][a]);
+    const double inverse = 1.0 / std::sqrt(row[a]);
+    for (const double entry : row) factor.push_back(static_cast<float>(inverse * entry));
+    kept.push_back(a);
+  }
+  table.mean.resize(columns);
+  for (std::size_t a = 0; a < columns; ++a) table.mean[a] = static_cast<float>(mean[a]);
+
+  constexpr std::size_t rows = 512, together = 4;
+  for_blocks<rows>(table.samples, [&](std::size_t first, std::size_t count) {
+    for (std::size_t j = 0; j < kept.size(); ++j) {
+      const std::size_t a = kept[j], stride = table.stride;
+      Weights weights{};
+      for (std::size_t i = 0; i <= j; ++i) weights[i] = static_cast<float>(factor[i * columns + a]);
+      const Floats middle(static_cast<float>(table.mean[a])), inverse(1.0F / weights[j]);
+      float* const start = table.column(0) + first;
+      for (std::size_t t = 0; t < count; t += together * lane_count) {
+        const auto place = [&](std::size_t column, std::size_t v) {
+          return start + column * stride + t + v * lane_count;
+        };
+        std::array<Floats, together> rest;
+        for (std::size_t v = 0; v < together; ++v)
+          rest[v] = Floats::load_unaligned(place(a, v)) - middle;
+        for (std::size_t i = 0; i < j; ++i) {
+          for (std::size_t v = 0; v < together; ++v)
+            rest[v] = xsimd::fnma(Floats(weights[i]), Floats::load_unaligned(place(i, v)), rest[v]);
+        }
+        for (std::size_t v = 0; v < together; ++v) (rest[v] * inverse).store_unaligned(place(j, v));
+      }
+    }
+  });
+  table.shape(table.samples, kept.size());
+  finish(table);
+}
 
 void find_coordinates(const SampleTable& table, Coordinates& out) {
   const std::size_t columns = table.columns;

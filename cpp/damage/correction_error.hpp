@@ -1,43 +1,29 @@
-// An estimate of the share by which the shortcuts of the notch correction change a plane's damage.
+// The share by which the shortcuts of the notch correction may change a plane's damage.
 //
-// A few cycles stand for all of an event. Each is rated three times: between its tips as they were
-// counted, on a closer look, and with what even that cannot see added.
+// Where loops replace the count, this follows from limits to each signal. Where the samples are
+// counted it is an estimate, from a few cycles that stand for all of an event. Each is rated three
+// times: between its tips as they were counted, on a closer look, and with what even that cannot
+// see added.
 #pragma once
 
 #include "damage/tally.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 
-// Some of the few loops, which each stand for the same share of the damage. A signal that turns
-// back on a branch matters more to a small loop than to the largest.
-inline std::vector<Tally::Leader> sample_loops(const CountedPlane& plane) {
-  constexpr double parts = 5.0;
+inline double error_of_loops(const CountedPlane& plane) {
   const Loops& few = plane.history.few_loops();
-  std::vector<Tally::Leader> all, chosen;
-  all.reserve(few.size());
-  double total = 0.0;
-  rate_loops(plane, few, 0, few.size(), [&](std::span<const RatedCycle> rated) {
-    for (const RatedCycle& one : rated) {
-      all.push_back({one.damage, one.cycle.count, 0, one.cycle.start, one.cycle.end});
-      total += one.damage;
-    }
-  });
-  if (!(total > 0.0 && total < infinity)) return {};
-  double reached = 0.5;
-  for (Tally::Leader& loop : all) {
-    const double share = loop.damage / total * parts;
-    const double hits = std::floor(reached + share) - std::floor(reached);
-    reached += share;
-    if (hits == 0.0) continue;
-    loop.count *= hits / share;
-    chosen.push_back(loop);
-  }
-  return chosen;
+  const auto add_to = [](double& sum) {
+    return [&sum](std::span<const RatedCycle> rated) {
+      for (const RatedCycle& one : rated) sum += one.damage;
+    };
+  };
+  double counted = 0.0, widened = 0.0;
+  rate_loops(plane, few, 0, few.size(), add_to(counted));
+  rate_widened_loops(plane, few, add_to(widened));
+  return std::abs(widened - counted) / counted;
 }
 
-inline std::vector<Tally::Leader> cycles_to_check(const CountedPlane& plane, const Tally& tally,
-                                                  std::size_t event) {
-  if (plane.history.source() == NodeHistory::Source::corrected_loops) return sample_loops(plane);
+inline std::vector<Tally::Leader> cycles_to_check(const Tally& tally, std::size_t event) {
   std::vector<Tally::Leader> cycles;
   for (const Tally::Leader& each : tally.leaders) {
     if (each.event == event && each.damage > 0.0) cycles.push_back(each);
@@ -48,14 +34,9 @@ inline std::vector<Tally::Leader> cycles_to_check(const CountedPlane& plane, con
 inline std::vector<Tip> tips_of(const NodeHistory& history, std::span<const Tally::Leader> cycles) {
   std::vector<Tip> tips;
   for (const Tally::Leader& cycle : cycles) {
-    for (const bool is_end : {false, true}) {
-      Tip& tip = tips.emplace_back(Tip{{}, is_end ? cycle.end : cycle.start});
-      if (history.source() == NodeHistory::Source::corrected_loops) {
-        const SampleColumns& table = is_end ? history.few_loops().high : history.few_loops().low;
-        tip.state = {history.stress().at(table, tip.place), history.strain().at(table, tip.place)};
-      } else {
-        history.read(tip.place, {&tip.state.stress, 1}, {&tip.state.strain, 1});
-      }
+    for (const std::size_t sample : {cycle.start, cycle.end}) {
+      Tip& tip = tips.emplace_back(Tip{{}, sample});
+      history.read(sample, {&tip.state.stress, 1}, {&tip.state.strain, 1});
     }
   }
   return tips;
@@ -106,10 +87,11 @@ inline double correction_error(const Criterion& criterion, const Reading& readin
     if (histories[event].shortcut() == nullptr || share == 0.0) continue;
     affected += share;
     const CountedPlane plane{criterion, reading, histories[event], tally.on};
-    const std::vector<Tally::Leader> cycles = cycles_to_check(plane, tally, event);
-    if (cycles.empty()) continue;
+    const bool by_loops = histories[event].source() == NodeHistory::Source::corrected_loops;
+    const std::vector<Tally::Leader> cycles = cycles_to_check(tally, event);
+    if (!by_loops && cycles.empty()) continue;
     checked += share;
-    error += share * error_of_cycles(plane, cycles);
+    error += share * (by_loops ? error_of_loops(plane) : error_of_cycles(plane, cycles));
   }
   if (affected == 0.0) return 0.0;
   error *= affected / checked;

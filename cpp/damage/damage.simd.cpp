@@ -14,6 +14,8 @@ constexpr double correction_share = 0.5;
 // about as much as turning the plane by this angle does. Such a jump may take up more of the
 // tolerance, as the exact correction has the same ledge on a plane beside it.
 constexpr double correction_angle = 4e-3, share_with_jump = 0.8;
+constexpr int most_steps_back = 5;
+constexpr double share_of_steps_back = 0.25;
 
 enum class Purpose : std::uint8_t { assess, map, list };
 
@@ -133,23 +135,47 @@ class Node {
         if (is_worse(closer, tally)) tally = std::move(closer);
       }
     }
-    report(row, tally, shares, out);
     const double error = correction_error(*job_->criterion, job_->reading, histories(), tally);
-    if (error > correction_share * request.tolerance) return false;
-    if (error == 0.0 || outcome.method != NotchMethod::incremental) return true;
-    return error + finder_.largest_jump(tally.on, correction_angle) <=
-           share_with_jump * request.tolerance;
+    const bool is_sure =
+        error <= correction_share * request.tolerance &&
+        (error == 0.0 || outcome.method != NotchMethod::incremental ||
+         leave_edge(domain_of(row), share_with_jump * request.tolerance - error, tally));
+    report(row, tally, shares, out);
+    return is_sure;
+  }
+
+  // Steps back from any jump of more than the `allowed` share, if that loses next to nothing.
+  bool leave_edge(const Domain& domain, double allowed, Tally& tally) {
+    Orientation on = tally.on;
+    for (int steps = 0; steps <= most_steps_back; ++steps) {
+      const PlaneFinder::Ledge ledge = finder_.ledge_near(on, domain, correction_angle);
+      if (ledge.jump <= allowed) {
+        if (steps == 0) return true;
+        Tally there = finder_.count(histories(), on);
+        if (there.damage < (1.0 - share_of_steps_back * job_->request.tolerance) * tally.damage)
+          break;
+        tally = std::move(there);
+        return true;
+      }
+      if (!job_->request.grid.empty()) break;
+      on = ledge.back;
+    }
+    return false;
+  }
+
+  [[nodiscard]] Domain domain_of(std::size_t row) const {
+    const DamageRequest& request = job_->request;
+    if (request.surface_planes && !std::isnan(request.surface_normals[row][0])) {
+      return {Domain::Kind::surface, directed(), request.surface_normals[row]};
+    }
+    return {Domain::Kind::all, directed()};
   }
 
   [[nodiscard]] bool directed() const { return job_->reading.counted.shear; }
 
   Tally most_damaged(std::span<NodeHistory> histories, std::size_t row, status::Word& flags) {
     for (NodeHistory& history : histories) history.prepare_search(workshop_);
-    const DamageRequest& request = job_->request;
-    Domain domain{Domain::Kind::all, directed()};
-    if (request.surface_planes && !std::isnan(request.surface_normals[row][0])) {
-      domain = {Domain::Kind::surface, directed(), request.surface_normals[row]};
-    }
+    const Domain domain = domain_of(row);
     if (std::ranges::none_of(histories, &NodeHistory::varies)) {
       const Vector any = domain.kind == Domain::Kind::all
                              ? Vector{1.0, 0.0, 0.0}

@@ -5,10 +5,6 @@ namespace {
 
 // An event of up to so many samples, such as a harmonic one, is not worth condensing.
 constexpr std::size_t most_uncondensed = 400;
-// The landmarks stand for the six largest cycles.
-constexpr std::size_t shells_of_landmarks = 5;
-// So many of them go on to the later levels.
-constexpr std::size_t lasting_landmarks = 32;
 
 bool is_brief(const NodeHistory& history) {
   return history.coordinates().samples <= most_uncondensed;
@@ -34,21 +30,47 @@ Digests Digester::sketch(Histories histories) {
   return sketch_;
 }
 
-Digests Digester::landmarks(Histories histories, std::size_t samples) {
+Digests Digester::outer(Histories histories, std::size_t shells) {
   const Digests sketched = sketch(histories);
-  auto& [digests, kept] = landmarks_;
+  auto& [digests, kept] = outer_;
   digests.assign(sketched.begin(), sketched.end());
   kept.resize(std::max(kept.size(), digests.size()));
-  const double each = static_cast<double>(samples) / std::sqrt(digests.size());
   for (std::size_t i = 0; i < digests.size(); ++i) {
     const NodeHistory& history = *digests[i].history;
     if (history.has_loops()) continue;
-    if (is_brief(history) && history.outline().shells.size() <= shells_of_landmarks) {
-      digests[i] = Digest::whole(history);
-      continue;
+    gather_rows(history.coordinates(), history.outline().shells.outer, kept[i].samples);
+    digests[i] = top_of(digests[i], kept[i].samples, shells);
+  }
+  return digests;
+}
+
+Digests Digester::landmarks(std::span<const Attempt> planes, std::size_t shells) {
+  auto& [digests, kept] = landmarks_;
+  digests = outer_.digests;
+  kept.resize(std::max(kept.size(), digests.size()));
+  for (std::size_t i = 0; i < digests.size(); ++i) {
+    const NodeHistory& history = *digests[i].history;
+    if (history.has_loops()) continue;
+    const SampleColumns& table = *digests[i].samples;
+    const auto find = [&](const Signal& signal, bool peaks) {
+      signals_.clear();
+      for (const Attempt& plane : planes) {
+        signals_.push_back(signal.series(history).weights(signal.weights(plane.on)));
+      }
+      tip_finder_.find(table, signals_, rank_of_shell(shells), history.event().residue, peaks,
+                       tips_);
+    };
+    tips_.clear(table.samples);
+    find(reading_.counted, false);
+    // A counted normal stress has its peaks already.
+    if (reading_.counted.shear || reading_.counted.strain) {
+      find(Reading::companion(0), reading_.companions() == 1);
     }
-    condenser_.keep_landmarks(history, static_cast<std::size_t>(std::max(each, 16.0)), kept[i]);
-    digests[i] = {&history, &kept[i].samples, nullptr, shells_of_landmarks};
+    if (reading_.normal_strain) find(Reading::companion(2), false);
+    tips_.list(kept[i].landmarks);
+    gather_rows(table, kept[i].landmarks, kept[i].samples);
+    for (std::uint32_t& row : kept[i].landmarks) row = history.outline().shells.outer[row];
+    digests[i] = top_of(digests[i], kept[i].samples, shells);
   }
   return digests;
 }
@@ -56,7 +78,7 @@ Digests Digester::landmarks(Histories histories, std::size_t samples) {
 Digests Digester::fine(Histories histories, std::span<const Attempt> planes, const Detail& detail) {
   const Digests all = whole(histories);
   fine_.digests.assign(all.begin(), all.end());
-  condense(planes, detail, fine_);
+  condense(planes, detail, landmarks_, fine_);
   return fine_.digests;
 }
 
@@ -65,11 +87,28 @@ Digests Digester::coarse(std::span<const Attempt> planes, const Detail& detail) 
   for (Digest& digest : coarse_.digests) {
     if (digest.loops != nullptr) digest.loops = &digest.history->few_loops();
   }
-  condense(planes, detail, coarse_);
+  condense(planes, detail, fine_, coarse_);
   return coarse_.digests;
 }
 
-void Digester::condense(std::span<const Attempt> planes, const Detail& detail, Level& level) {
+Digests Digester::top(std::span<const Attempt> planes, std::size_t shells) {
+  top_.digests = coarse_.digests;
+  const std::size_t cycles = rank_of_shell(shells);
+  condense(planes, {0.0, cycles, cycles, 0.96, reading_.split_strain}, coarse_, top_);
+  for (Digest& digest : top_.digests) {
+    if (digest.loops == nullptr) digest = top_of(digest, *digest.samples, shells);
+  }
+  return top_.digests;
+}
+
+// The k-th largest loop takes up about 1 / (2k) of the time. The guess is on the high side.
+Digest Digester::top_of(const Digest& digest, const SampleColumns& samples,
+                        std::size_t shells) const {
+  return {digest.history, &samples, nullptr, shells, true, reading_.counted.shear ? 0.8F : 0.0F};
+}
+
+void Digester::condense(std::span<const Attempt> planes, const Detail& detail, const Level& before,
+                        Level& level) {
   auto& [digests, kept] = level;
   kept.resize(std::max(kept.size(), digests.size()));
   const double allowed = detail.left_out * planes[0].damage / static_cast<double>(digests.size());
@@ -78,13 +117,11 @@ void Digester::condense(std::span<const Attempt> planes, const Detail& detail, L
     Digest& digest = digests[i];
     const NodeHistory& history = *digest.history;
     if (history.has_loops() || is_brief(history)) continue;
+    kept[i].landmarks = before.kept[i].landmarks;
     const std::size_t shell = first_left_out(history, planes, allowed, fewest, detail.most_cycles);
     if (shell >= std::min(digest.first_shell, history.outline().shells.size())) continue;
-    const Level& before = digest.samples == &history.coordinates() ? landmarks_ : fine_;
-    const std::span marks = before.kept[i].landmarks;
-    condenser_.condense(history, *digest.samples,
-                        marks.first(std::min(marks.size(), lasting_landmarks)), reading_, planes,
-                        shell, detail.alike, kept[i]);
+    condenser_.condense(history, *digest.samples, before.kept[i].landmarks, reading_, planes, shell,
+                        detail.alike, detail.with_closures, kept[i]);
     digest = {&history, &kept[i].samples, nullptr, shell};
   }
 }
@@ -125,14 +162,14 @@ bool Digester::serves(std::span<const Attempt> planes, double alike) const {
   return true;
 }
 
-double Digester::concentration(const Attempt& plane) {
+double Digester::rest_of(const Attempt& plane, std::size_t first_shell) {
   std::vector<Digest> without_largest = sketch_;
   for (Digest& digest : without_largest) {
-    if (digest.loops == nullptr) digest.first_shell = 4;
+    if (digest.loops == nullptr) digest.first_shell = first_shell;
   }
   Attempt rest{plane.on};
   scorer_->score(without_largest, {&rest, 1});
-  return plane.damage > 0.0 ? std::max(1.0 - rest.damage / plane.damage, 0.0) : 1.0;
+  return plane.damage > 0.0 ? std::min(rest.damage / plane.damage, 1.0) : 0.0;
 }
 
 }  // namespace critplane::CRITPLANE_ISA::damage

@@ -31,6 +31,9 @@ void count_exactly(const CountedPlane& plane, double gate, const CycleSink& sink
 void rate_loops(const CountedPlane& plane, const Loops& loops, std::size_t first, std::size_t end,
                 const CycleSink& sink);
 
+// The same for all of some loops, with each signal at the far side of its Shortcut::Margin.
+void rate_widened_loops(const CountedPlane& plane, const Loops& loops, const CycleSink& sink);
+
 // The same for cycles that each pass through `each` of the states, in any order.
 void rate_states(const CountedPlane& plane, std::span<const plasticity::LocalState> states,
                  std::size_t each, const CycleSink& sink);

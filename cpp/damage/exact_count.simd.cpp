@@ -6,7 +6,7 @@
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
 
-// After the counted signal come the normal stress, the normal strain and the shear stress, or else
+// After the counted signal come the normal stress, the shear stress and the normal strain, or else
 // the signals of a split strain.
 constexpr std::size_t plain_signals = 4, split_signals = 1 + split::signals;
 
@@ -17,18 +17,18 @@ CRITPLANE_INLINE void prefetch([[maybe_unused]] const double* address) {
 #endif
 }
 
-// The cycles whose own amplitude is under a tenth of their parameter, and whose mean stress alone
-// makes up most of it. Their damage depends on little but their number.
+// Among some cycles, those whose own amplitude is under a tenth of their parameter, and whose mean
+// stress alone makes up most of it. Their damage depends on little but their number.
 Mask is_mean_dominated(const Criterion& criterion, const Reading& reading,
-                       const CycleValues<Doubles>& cycle, const Doubles& parameter) {
+                       const CycleValues<Doubles>& cycle, const Doubles& parameter, Mask among) {
   const Doubles zero(0.0);
   const auto of = [&](const CycleValues<Doubles>& part) {
     return criterion.parameter(reading.plane_values(part));
   };
+  among = among & (of({cycle.range, zero, zero, zero, zero}) < reading.little * parameter);
+  if (!xsimd::any(among)) return among;
   const Doubles mean = 0.5 * (cycle.normal_high - cycle.normal_low_negated);
-  const Mask large_mean = of({zero, mean, -mean, zero, zero}) > reading.most * parameter;
-  if (!xsimd::any(large_mean)) return large_mean;
-  return large_mean & (of({cycle.range, zero, zero, zero, zero}) < reading.little * parameter);
+  return among & (of({zero, mean, -mean, zero, zero}) > reading.most * parameter);
 }
 
 // Collects cycles, and rates them a batch at a time.
@@ -46,14 +46,16 @@ class Rater {
     RatedCycle& rated = cycles_[size_];
     rated.cycle = {cycle.from, cycle.to, cycle.count * repeats_, cycle.start, cycle.end};
     rated.stresses = {0.5 * (most[0] + most[1]), 0.5 * (most[0] - most[1]), 0.5 * range};
-    if constexpr (N == 3) rated.stresses.shear_amplitude = 0.5 * (most[4] + most[5]);
+    if constexpr (N == 2 || N == 3) rated.stresses.shear_amplitude = 0.5 * (most[2] + most[3]);
     if constexpr (N == split::signals) {
       rated.stresses.shear_amplitude = 0.5 * (most[2 * split::shear] + most[2 * split::shear + 1]);
       for (std::size_t k = 0; k < 2 * N; ++k) split_[k][size_] = most[k];
     }
     columns_[0][size_] = range;
-    for (std::size_t k = 0; k < 4; ++k)
-      columns_[1 + k][size_] = k < 2 * N ? most[k % (2 * N)] : 0.0;
+    for (std::size_t k = 0; k < 2; ++k) {
+      columns_[1 + k][size_] = most[k];
+      if constexpr (N == 3) columns_[3 + k][size_] = most[4 + k];
+    }
     if (++size_ == batch) flush();
   }
 
@@ -81,12 +83,13 @@ class Rater {
     }
     for (std::size_t v = 0, first = 0; v < vectors; ++v, first += Doubles::size) {
       Rating& each = ratings_[v];
-      if (!plane_->reading.split_strain) {
-        each.flags.raise(
-            is_mean_dominated(criterion, plane_->reading, cycles_from(first), each.parameter),
-            status::mean_dominated);
-      }
       const Doubles damage = 1.0 / each.life;
+      if (!plane_->reading.split_strain) {
+        each.flags.raise(is_mean_dominated(criterion, plane_->reading, cycles_from(first),
+                                           each.parameter, damage >= slight_ * most_),
+                         status::mean_dominated);
+      }
+      most_ = max(most_, damage);
       for (std::size_t lane = 0; lane < std::min(Doubles::size, size_ - first); ++lane) {
         RatedCycle& rated = cycles_[first + lane];
         rated.parameter = lane_of(each.parameter, lane);
@@ -123,10 +126,13 @@ class Rater {
   const CountedPlane* plane_;
   const CycleSink* sink_;
   double share_, repeats_;
+  // Cycles that do this share of the most damage so far cannot add up to a thousandth of it.
+  double slight_ = 1e-3 / static_cast<double>(plane_->history.event().load.steps);
+  Doubles most_{0.0};
   std::size_t size_ = 0;
   std::array<Rating, batch / Doubles::size> ratings_;
   std::array<RatedCycle, batch> cycles_;
-  std::array<std::array<double, batch>, 5> columns_;  // as in CycleValues
+  std::array<std::array<double, batch>, 5> columns_{};  // as in CycleValues
   std::array<std::array<double, batch>, std::size_t{2} * split::signals> split_;
 };
 
@@ -158,8 +164,8 @@ class PlaneSignals {
       std::ranges::copy(split_.of(stress, strain), all.begin() + 1);
       return all;
     } else {
-      return {dot(counted_, strained_ ? strain : stress), dot(normal_, stress),
-              strained_ ? dot(normal_, strain) : 0.0, dot(shear_, stress)};
+      return {dot(counted_, strained_ ? strain : stress), dot(normal_, stress), dot(shear_, stress),
+              strained_ ? dot(normal_, strain) : 0.0};
     }
   }
 
@@ -231,7 +237,7 @@ class PlaneSignals {
           sums[v][i].store_unaligned(out[i] + t + v * Doubles::size);
       }
     };
-    constexpr std::size_t vectors = 8 / N;
+    constexpr std::size_t vectors = std::max<std::size_t>(std::bit_floor(12 / N), 1);
     std::size_t t = 0;
     for (; t + vectors * Doubles::size <= count; t += vectors * Doubles::size)
       take.template operator()<vectors>(t);
@@ -319,25 +325,33 @@ void count_with(const CountedPlane& plane, double gate, const CycleSink& sink) {
 }
 
 template <std::size_t M>
+using SeriesWeights = std::array<Components<double, M>, most_coordinates + 1>;
+
+template <std::size_t M>
+CRITPLANE_INLINE Components<double, M> signals_at(const SeriesWeights<M>& weights,
+                                                  const SampleColumns& tips, std::size_t i) {
+  auto sum = weights.back();
+  for (std::size_t j = 0; j < tips.rank; ++j) sum = sum + double{tips.column(j)[i]} * weights[j];
+  if constexpr (M == split_signals)
+    sum.back() = split::magnitude(sum[1 + split::shear], sum.back());
+  return sum;
+}
+
+template <std::size_t M>
+CRITPLANE_INLINE Extremes<M - 1> companions_of(const Components<double, M>& signals) {
+  return Extremes<M - 1>::of([&](std::size_t k) { return signals[1 + k]; });
+}
+
+template <std::size_t M>
 void rate_loops_with(const CountedPlane& plane, const Loops& loops, std::size_t first,
                      std::size_t end, const CycleSink& sink) {
   const auto weights = PlaneSignals<M>(plane, plane.reading.counted.weights(plane.on)).of_series();
-  const auto at = [&](const SampleColumns& tips, std::size_t i) {
-    auto sum = weights.back();
-    for (std::size_t j = 0; j < tips.rank; ++j) sum = sum + double{tips.column(j)[i]} * weights[j];
-    if constexpr (M == split_signals) {
-      sum.back() = split::magnitude(sum[1 + split::shear], sum.back());
-    }
-    return sum;
-  };
   Rater rater(plane, sink, single_precision_share);
   for (std::size_t i = first; i < end; ++i) {
     if (i % 65536 == 65535) check_interrupt();
-    const auto low = at(loops.low, i), high = at(loops.high, i);
-    const auto of = [](const auto& tip) {
-      return Extremes<M - 1>::of([&](std::size_t k) { return tip[1 + k]; });
-    };
-    rater.add({low[0], high[0], loops.counts[i], i, i}, of(low) | of(high));
+    const auto low = signals_at<M>(weights, loops.low, i),
+               high = signals_at<M>(weights, loops.high, i);
+    rater.add({low[0], high[0], loops.counts[i], i, i}, companions_of(low) | companions_of(high));
   }
   rater.flush();
 }
@@ -356,7 +370,7 @@ void rate_states_with(const CountedPlane& plane, std::span<const plasticity::Loc
         at.back() = split::magnitude(at[1 + split::shear], at.back());
       low = std::min(low, at[0]);
       high = std::max(high, at[0]);
-      const auto here = Extremes<M - 1>::of([&](std::size_t k) { return at[1 + k]; });
+      const auto here = companions_of(at);
       span = span.value_or(here) | here;
     }
     if (span) rater.add({low, high, 1.0, 0, 0}, *span);
@@ -372,10 +386,37 @@ void rate_states(const CountedPlane& plane, std::span<const plasticity::LocalSta
   rate_states_with<plain_signals>(plane, states, each, sink);
 }
 
+// The normal stress is raised, and the ranges of the strains are widened.
+void rate_widened_loops(const CountedPlane& plane, const Loops& loops, const CycleSink& sink) {
+  constexpr std::size_t counted = 0, stress = 1, strain = 3;
+  const auto weights =
+      PlaneSignals<plain_signals>(plane, plane.reading.counted.weights(plane.on)).of_series();
+  std::array<std::vector<Shortcut::Margin>, plain_signals> margins;
+  for (const std::size_t k : {counted, stress, strain}) {
+    margins[k].resize(loops.size());
+    if (k == strain && !plane.reading.normal_strain) continue;
+    std::array<double, most_coordinates> own{};
+    for (std::size_t j = 0; j < own.size(); ++j) own[j] = weights[j][k];
+    plane.history.shortcut()->find_margins(loops, own, margins[k]);
+  }
+  Rater rater(plane, sink, single_precision_share);
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    auto low = signals_at(weights, loops.low, i), high = signals_at(weights, loops.high, i);
+    for (const std::size_t k : {counted, strain})
+      high[k] += std::copysign(2.0 * margins[k][i].beyond, high[k] - low[k]);
+    for (auto* tip : {&low, &high})
+      (*tip)[stress] += margins[stress][i].shift + margins[stress][i].beyond;
+    rater.add({low[0], high[0], loops.counts[i], i, i}, companions_of(low) | companions_of(high));
+  }
+  rater.flush();
+}
+
 void count_exactly(const CountedPlane& plane, double gate, const CycleSink& sink) {
   if (!plane.history.varies()) return;
   if (plane.reading.split_strain) return count_with<split::signals>(plane, gate, sink);
-  if (plane.reading.counted.strain) return count_with<3>(plane, gate, sink);
+  if (plane.reading.normal_strain) return count_with<3>(plane, gate, sink);
+  const Signal& counted = plane.reading.counted;
+  if (counted.strain && counted.shear) return count_with<2>(plane, gate, sink);
   count_with<1>(plane, gate, sink);
 }
 

@@ -5,18 +5,11 @@
 #include <cstdint>
 #include <span>
 
-#include "damage/projection.hpp"
+#include "damage/lane_signal.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 
 inline constexpr std::size_t block_steps = 256;
-using LaneValues = std::array<float, lane_count>;
-
-// A signal on each plane, as a weighted sum of the coordinates.
-struct LaneSignal {
-  std::array<LaneValues, most_coordinates> weight;
-  LaneValues offset;
-};
 
 // With so many companions, the sixth stands for the magnitude of itself and the second together.
 inline constexpr std::size_t with_shear_magnitude = 10;

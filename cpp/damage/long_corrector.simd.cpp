@@ -21,6 +21,8 @@ using plasticity::to_deviator;
 // Times the knee of the cyclic curve. Beyond it the elastic strain drowns in a float's rounding.
 constexpr double most_stress = 30.0;
 
+constexpr double rounding = 2e-6;  // of single precision, after some tens of steps
+
 // Appends the outermost values of the stress, as a linear `map` gives them a length.
 template <class Map>
 void add_outermost_stress(const ElasticHistory& elastic, const Map& map, std::vector<Tensor>& out) {
@@ -71,29 +73,15 @@ struct MasingPath {
               plasticity::length(choice.peak)),
         repeats(elastic.repetition != Repetition::once) {}
 
-  // The table against the rule, on the octaves that do the damage. A tip's value is the sum of a
-  // few from the table, each doubled.
+  // What the table's errors come to in a history that is counted on its samples.
   [[nodiscard]] Shortcut::Doubt doubt(const LongCorrector::Choice& choice) const {
-    constexpr double left_out = 2e-5, rounding = 1e-6;  // see MasingTable
-    const double peak = plasticity::length(choice.peak);
-    Shortcut::Doubt found;
-    double size = peak;
-    for (int i = 0; i < 20; ++i, size *= 0.92) {
-      const Deviator elastic = (size / peak) * choice.peak;
-      const Correction exact = choice.rule(elastic);
-      const Correction error = correction_of(table(static_cast<float>(size))) + -1.0 * exact;
-      found.stress = std::max(found.stress, plasticity::length(error.stress));
-      found.share = std::max(found.share,
-                             plasticity::length(error.stress + error.plastic_strain) /
-                                 plasticity::length(elastic + exact.stress + exact.plastic_strain));
+    const MasingTable::Value turn = table.error_of_turn();
+    double share = 0.0;
+    for (std::size_t cell = 0; cell < table.cells(); ++cell) {
+      share = std::max<double>(share, xsimd::reduce_add(table.error_in(cell)) / table.top_of(cell));
     }
-    return {4.0 * found.stress + rounding * peak, 1.5 * found.share + left_out};
-  }
-
-  [[nodiscard]] Correction correction_of(const MasingTable::Value& value) const {
-    Correction sum{};
-    for (std::size_t k = 0; k < 4; ++k) sum = sum + double{lane_of(value, k)} * table.unit(k);
-    return sum;
+    return {lane_of(turn, 0) + lane_of(turn, 1) + rounding * plasticity::length(choice.peak),
+            1.2 * share + rounding};
   }
 
   // Calls write(step, correction). `loads` may be read for a vector past its end.
@@ -164,48 +152,44 @@ bool peaks_at_tips(const MasingPath& path, const TensorSeries& stress, double ex
   return true;
 }
 
-// Loops are counted by their tips. This follows both of their branches.
+// Loops are counted by their tips. The coordinates are those of correct_loops.
 class LoopShortcut final : public Shortcut {
  public:
-  // `local` is that of correct_loops, and `loops` must outlive it.
-  LoopShortcut(MasingPath path, const Doubt& doubt, const LocalSeries& local, const Loops& loops)
-      : Shortcut(doubt),
-        path_(std::move(path)),
-        stress_(local.stress),
-        strain_(local.strain),
-        loops_(&loops) {}
+  explicit LoopShortcut(MasingPath path) : Shortcut({}), path_(std::move(path)) {}
 
-  [[nodiscard]] std::vector<LocalState> retrace(const Coordinates& /*table*/,
-                                                std::span<const Tip> tips) const override {
-    constexpr int steps = 8;
-    std::vector<LocalState> states;
-    states.reserve(tips.size() * steps);
-    for (std::size_t i = 0; i < tips.size(); ++i) {
-      const LocalState &from = tips[i].state, &to = tips[i ^ 1U].state;
-      const std::size_t loop = tips[i].place;
-      const float way = (i % 2 == 0 ? 0.5F : -0.5F) * path_.load.weights[0] *
-                        (loops_->high.column(0)[loop] - loops_->low.column(0)[loop]);
-      for (int step = 0; step < steps; ++step) {
-        const float share = static_cast<float>(step) / steps;
-        const MasingTable::Value bulge =
-            2.0F * (path_.table(share * way) - share * path_.table(way));
-        const auto at = [&](const Tensor& start, const Tensor& end, const TensorSeries& series) {
-          Tensor sum = start + double{share} * (end - start);
-          for (std::size_t k = 0; k < 4; ++k)
-            sum = sum + double{lane_of(bulge, k)} * series.basis[1 + k];
-          return sum;
-        };
-        states.push_back(
-            {at(from.stress, to.stress, stress_), at(from.strain, to.strain, strain_)});
+  // Along first loading, a signal is the difference of two that only rise. By Masing's rule each of
+  // those stays between a loop's tips, so the signal passes them by at most twice the lesser.
+  void find_margins(const Loops& loops, std::span<const double> weights,
+                    std::span<Margin> out) const override {
+    const MasingTable& table = path_.table;
+    const double per_load = weights[0] / path_.load.weights[0];
+    const auto part = [&](std::size_t k) { return static_cast<float>(weights[1 + k]); };
+    const MasingTable::Value entries(part(0), part(1), part(2), part(3));
+    const MasingTable::Value sizes = xsimd::abs(entries);
+    std::vector<double> beyond(table.cells());
+    double last = 0.0, rise = 0.0, fall = 0.0, error = 0.0;
+    for (std::size_t cell = table.cells(); cell-- > 0;) {
+      const float top = table.top_of(cell);
+      for (const float load : {0.955F * top, top}) {
+        const double next = per_load * load + xsimd::reduce_add(entries * table(load));
+        (next > last ? rise : fall) += std::abs(next - last);
+        last = next;
       }
+      error = std::max<double>(error, xsimd::reduce_add(sizes * table.error_in(cell)));
+      beyond[cell] = 2.0 * std::min(rise, fall) + error;
     }
-    return states;
+    const double shift =
+        xsimd::reduce_add(sizes * table.error_of_turn()) + rounding * (rise + fall);
+    // A loop that stands for a group may be a tenth smaller than its largest.
+    const float half = 0.56F * std::abs(path_.load.weights[0]), most = table.top_of(0);
+    for (std::size_t i = 0; i < loops.size(); ++i) {
+      const float load = half * (loops.high.column(0)[i] - loops.low.column(0)[i]);
+      out[i] = {shift, beyond[table.cell_of(std::min(load, most))]};
+    }
   }
 
  private:
   MasingPath path_;
-  TensorSeries stress_, strain_;
-  const Loops* loops_;
 };
 
 // The columns are the four of the correction, and the elastic coordinates.
@@ -310,19 +294,28 @@ std::optional<LocalSeries> LongCorrector::correct_loops(const ElasticHistory& el
   for (std::size_t tip = 0; tip < 2; ++tip) {
     SampleColumns& all = tip == 0 ? out.all.low : out.all.high;
     SampleColumns& few = tip == 0 ? out.few.low : out.few.high;
-    const std::array columns{all.column(1), all.column(2), all.column(3), all.column(4)};
-    for (std::size_t g = 0, i = 0; g < few.samples; ++g) {
-      MasingTable::Value mean(0.0F);
-      for (const std::size_t end = line.group_ends[g]; i < end; ++i) {
-        const MasingTable::Value& value = at_turns_[line.tips[i][tip]];
-        mean = mean + line.shares[i] * value;
-        for (std::size_t k = 0; k < 4; ++k) columns[k][i] = lane_of(value, k);
-      }
-      for (std::size_t k = 0; k < 4; ++k) few.column(1 + k)[g] = lane_of(mean, k);
+    using Value = MasingTable::Value;
+    const Value* const values = at_turns_.data();
+    const std::size_t loops = all.samples, stride = all.stride;
+    const auto* const tips = line.tips.data();
+    float* const columns = all.column(1);
+    for (std::size_t i = 0; i < loops; i += Value::size) {
+      std::array<Value, Value::size> square;
+      for (std::size_t k = 0; k < Value::size; ++k)
+        square[k] = values[tips[std::min(i + k, loops - 1)][tip]];
+      xsimd::transpose(square.data(), square.data() + Value::size);
+      for (std::size_t k = 0; k < Value::size; ++k)
+        square[k].store_unaligned(columns + k * stride + i);
+    }
+    for (std::size_t g = 0, first = 0; g < few.samples; first = line.group_ends[g++]) {
+      Value sum(0.0F);
+      const float* const shares = line.shares.data();
+      for (std::size_t i = first, end = line.group_ends[g]; i < end; ++i)
+        sum += shares[i] * values[tips[i][tip]];
+      for (std::size_t k = 0; k < 4; ++k) few.column(1 + k)[g] = lane_of(sum, k);
     }
   }
-  const Shortcut::Doubt doubt = path.doubt(choice);
-  local.shortcut = std::make_unique<LoopShortcut>(std::move(path), doubt, local, out.few);
+  local.shortcut = std::make_unique<LoopShortcut>(std::move(path));
   return local;
 }
 

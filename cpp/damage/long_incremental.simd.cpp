@@ -69,15 +69,15 @@ class IncrementalShortcut final : public Shortcut {
     std::array<std::size_t, lane_count> starts{};
     std::size_t steps = 0;
     for (std::size_t lane = 0; lane < tips.size(); ++lane) {
-      starts[lane] = checkpoints_.recall(tips[lane].place, lane, memory);
-      steps = std::max(steps, tips[lane].place - starts[lane] + 1);
+      starts[lane] = checkpoints_.recall(tips[lane].sample, lane, memory);
+      steps = std::max(steps, tips[lane].sample - starts[lane] + 1);
     }
     state->restore(memory);
     auto target = memory.load, strain = memory.strain, plastic = memory.strain;
     for (std::size_t step = 0; step < steps; ++step) {
       if (step % 1024 == 1023) check_interrupt();
       for (std::size_t lane = 0; lane < tips.size(); ++lane) {
-        const std::size_t sample = std::min(starts[lane] + step, tips[lane].place);
+        const std::size_t sample = std::min(starts[lane] + step, tips[lane].sample);
         for (std::size_t k = 0; k < D; ++k)
           set_lane(target[k], lane, load_at(table, columns_.load[k], sample));
       }
@@ -92,7 +92,7 @@ class IncrementalShortcut final : public Shortcut {
     for (std::size_t lane = 0; lane < tips.size(); ++lane) {
       LocalState& sum = out.emplace_back(columns_.constant);
       for (std::size_t j = 0; j <= 2 * D; ++j) {
-        const double value = j == 2 * D ? load_at(table, columns_.pressure, tips[lane].place)
+        const double value = j == 2 * D ? load_at(table, columns_.pressure, tips[lane].sample)
                                         : lane_of((j < D ? strain : plastic)[j % D], lane);
         sum = {sum.stress + value * columns_.units[j].stress,
                sum.strain + value * columns_.units[j].strain};
@@ -163,7 +163,8 @@ class IncrementalPath {
                                      Coordinates& out) {
     out.shape(elastic_->table.samples, 2 * D + 1);
     const auto segments = std::make_unique<SegmentedRun<D>>(
-        *overlay_, SegmentedPath{elastic_->table, load_, outermost_, repeats_, size_});
+        *overlay_,
+        SegmentedPath{elastic_->table, load_, outermost_, repeats_, size_, elastic_->closely});
     if (!segments->run(out)) return std::nullopt;
     for (const auto& reduced : segments->slips()) {
       Deviator& slip = slips_.emplace_back(Deviator{});

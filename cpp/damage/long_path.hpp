@@ -24,11 +24,7 @@ inline PathAxis axis_along(const TensorSeries& series, const plasticity::Deviato
 // Makes the columns of `table` uncorrelated, in place. unit(a) is what column a stands for.
 inline LocalSeries to_series(Coordinates& table, const plasticity::LocalState& constant,
                              std::span<const plasticity::LocalState> units) {
-  const auto read = [&](std::size_t first, std::size_t count, std::span<SampleTable::Column> out) {
-    for (std::size_t a = 0; a < out.size(); ++a)
-      std::copy_n(table.column(a) + first, count, out[a].begin());
-  };
-  find_coordinates({table.samples, units.size(), units.size(), read}, table);
+  decorrelate(table);
   LocalSeries local{series_of(table, [&](std::size_t a) { return units[a].stress; }),
                     series_of(table, [&](std::size_t a) { return units[a].strain; })};
   local.stress.mean = local.stress.mean + constant.stress;

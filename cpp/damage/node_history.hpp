@@ -45,7 +45,7 @@ class NodeHistory {
   NodeHistory(const DamageRequest& request, const DamageEvent& event, HistoryNeeds needs,
               const Outline* shared);
 
-  // With `exactly`, the notch correction takes no shortcut.
+  // With `exactly`, the notch correction takes no shortcut, if memory allows.
   NotchOutcome load(std::size_t row, Workshop& workshop, bool exactly);
   // Adds what a search needs, and a bound does not.
   void prepare_search(Workshop& workshop);
@@ -108,7 +108,7 @@ class NodeHistory {
   void find_own_coordinates();
   void reduce_cases();
   void read_for_criterion();
-  std::optional<NotchOutcome> correct_long(LongCorrector& corrector);
+  std::optional<NotchOutcome> correct_long(LongCorrector& corrector, bool closely);
   NotchOutcome correct_tensors(NotchCorrector& corrector);
   [[nodiscard]] Repetition repetition() const;
   [[nodiscard]] const Vector* surface_normal() const;

@@ -9,10 +9,10 @@
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
 
-// In all events together, from which a load is long.
-constexpr std::size_t long_load = 4096;
+// In all events together, from which a load is long, and from which it may take shortcuts.
+constexpr std::size_t long_load = 512, least_for_shortcuts = 4096;
 // Below this many samples, a node's own coordinates cost little and may be fewer.
-constexpr std::size_t least_shared = 2000, least_shared_of_long_load = 400;
+constexpr std::size_t least_shared = 400;
 // Making channels uncorrelated takes a time that grows with the square of their number.
 constexpr std::size_t most_shared_channels = 200;
 // Counts are faster from a copy of the channels by column, which may take up to 64 MB.
@@ -23,6 +23,9 @@ constexpr std::size_t most_direct = 6;
 constexpr std::size_t shared_counts = 400, own_counts = 50, own_counts_of_long_load = 4;
 // Single precision and the long notch correction are good for this share of the damage.
 constexpr double least_shortcut_tolerance = 0.005;
+// The correction in double precision holds 200 bytes a sample. With more samples than these, the
+// long one is run more closely in its place.
+constexpr std::size_t most_exact = 1'000'000;
 // Beyond this, a stress is a file's filler, and its square would overflow single precision.
 constexpr double value_limit = 1e15;
 
@@ -31,8 +34,8 @@ bool is_corrected(const DamageRequest& request, const DamageEvent& event, Histor
 }
 
 bool takes_shortcuts(const DamageRequest& request, const DamageEvent& event) {
-  return request.tolerance >= least_shortcut_tolerance &&
-         event.load.steps >= least_shared_of_long_load && is_long(request);
+  return request.tolerance >= least_shortcut_tolerance && event.load.steps >= least_shared &&
+         samples_of(request) >= least_for_shortcuts;
 }
 
 bool is_usable(const Tensor& tensor) {
@@ -69,7 +72,7 @@ bool is_long(const DamageRequest& request) { return samples_of(request) >= long_
 bool shares_outline(const DamageRequest& request, const DamageEvent& event, HistoryNeeds needs) {
   const LoadSource& load = event.load;
   return load.kind == LoadKind::superposition && load.stress.tensors <= most_shared_channels &&
-         load.steps >= (is_long(request) ? least_shared_of_long_load : least_shared) &&
+         load.steps >= least_shared && is_long(request) &&
          (!is_corrected(request, event, needs) || takes_shortcuts(request, event));
 }
 
@@ -95,10 +98,9 @@ Outline outline_channels(const DamageRequest& request, const DamageEvent& event,
   if (outline.coordinates.rank <= most_direct) {
     SignalCounter counter;
     const Coordinates& table = outline.coordinates;
-    const bool is_long_load = is_long(request);
-    if (table.rank == 1) count_line(table, event.residue, request.gate, is_long_load, outline.line);
-    if (table.rank > 1 && is_long_load && needs.search)
-      find_shells(table, true, counter, outline.shells);
+    if (table.rank == 1) count_line(table, event.residue, request.gate, true, outline.line);
+    if (table.rank > 1 && needs.search)
+      find_shells(table, event.residue, true, counter, outline.shells);
     if (request.bounds) find_spectrum(table, shared_counts, counter, outline.spectrum);
   }
   return outline;
@@ -127,11 +129,11 @@ NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop, bool exactly
   const bool corrects = is_corrected(*request_, *event_, needs_);
   std::optional<NotchOutcome> outcome;
   // NOLINTBEGIN(bugprone-unchecked-optional-access): a request that corrects has both correctors
-  if (!corrects || (takes_shortcuts_ && !exactly)) {
+  if (!corrects || (takes_shortcuts_ && (!exactly || event_->load.steps > most_exact))) {
     find_series();
     direction_ = event_->load.has_strain() && needs_.strain ? std::nullopt : direction_of(stress_);
     if (!(largest_stress() < value_limit)) return {NotchMethod::none, status::invalid_input};
-    outcome = corrects ? correct_long(*workshop.long_corrector)
+    outcome = corrects ? correct_long(*workshop.long_corrector, exactly)
                        : NotchOutcome{NotchMethod::none, status::ok};
   }
   if (!outcome) {
@@ -152,8 +154,10 @@ NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop, bool exactly
     count_line(own_.coordinates, event_->residue, request_->gate, is_long_, own_.line);
   }
   if (!is_shared_ && request_->bounds) {
-    find_spectrum(own_.coordinates, is_long_ ? own_counts_of_long_load : own_counts,
-                  workshop.counter, own_.spectrum);
+    find_spectrum(
+        own_.coordinates,
+        samples_of(*request_) >= least_for_shortcuts ? own_counts_of_long_load : own_counts,
+        workshop.counter, own_.spectrum);
   }
   if (!has_loops()) direction_.reset();
   varies_ = moves(stress_) || moves(strain_);
@@ -188,7 +192,7 @@ void NodeHistory::prepare_search(Workshop& workshop) {
       shared_->shells.size() > 0) {
     return transfer_shells(*shared_, own_.coordinates, own_.shells);
   }
-  find_shells(own_.coordinates, false, workshop.counter, own_.shells);
+  find_shells(own_.coordinates, event_->residue, false, workshop.counter, own_.shells);
 }
 
 void NodeHistory::read(std::size_t first, std::span<Tensor> stress,
@@ -221,12 +225,12 @@ const Vector* NodeHistory::surface_normal() const {
   return request_->surface_normals.empty() ? nullptr : &request_->surface_normals[row_];
 }
 
-std::optional<NotchOutcome> NodeHistory::correct_long(LongCorrector& corrector) {
-  const ElasticHistory elastic{coordinates(), stress_, repetition(), surface_normal()};
+std::optional<NotchOutcome> NodeHistory::correct_long(LongCorrector& corrector, bool closely) {
+  const ElasticHistory elastic{coordinates(), stress_, repetition(), surface_normal(), closely};
   const LongCorrector::Choice choice = corrector.choose(elastic);
   if (choice.stays_elastic) return choice.outcome;
   std::optional<LocalSeries> local;
-  if (choice.outcome.method != NotchMethod::incremental && is_counted_by_loops()) {
+  if (choice.outcome.method != NotchMethod::incremental && is_counted_by_loops() && !closely) {
     local = corrector.correct_loops(elastic, choice, shared_->line, own_.line);
   }
   if (local) {

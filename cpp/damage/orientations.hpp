@@ -125,7 +125,7 @@ struct Domain {
 
   // A Fibonacci spiral over the hemisphere: of the normal, or of the axis across the shear.
   void cover_all(double spacing, std::vector<Orientation>& out) const {
-    const double wide = directed ? 1.3 * spacing : spacing;
+    const double wide = directed ? 1.4 * spacing : spacing;
     const std::size_t points = parts(2.0 * pi, wide * wide);
     const std::size_t turns = parts(0.5 * pi, spacing);
     for (std::size_t i = 0; i < points; ++i) {

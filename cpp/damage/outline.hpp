@@ -92,11 +92,10 @@ struct Shells {
   SampleColumns centre;
   SampleColumns width, reach;  // lower triangles of quadratic forms; reach covers drifting means
   SampleColumns chord;         // each chord's coordinates in turn
-  // The samples that end each probe's few largest cycles, and some of middling size.
-  std::vector<std::array<std::uint32_t, 2>> largest, middling;
-  // If the table is shared and the probes are not dense: samples that stand out from those nearby.
-  std::vector<std::size_t> outer;
-  bool is_dense = false;  // the probes lie about 20° apart, or less
+  // The samples that end some cycles of middling size.
+  std::vector<std::array<std::uint32_t, 2>> middling;
+  // In time: those that end any signal's largest cycles, as far as probes can tell.
+  std::vector<std::uint32_t> outer;
 
   [[nodiscard]] std::size_t size() const { return centre.samples; }
 };

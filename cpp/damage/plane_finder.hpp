@@ -1,12 +1,10 @@
 // One criterion's worst plane at a node.
 //
-// A short load is searched whole. A long one is searched on ever more of it, and on ever fewer
-// planes: see Digester. The winner is counted in full, and the search is repeated more closely if
-// that count is not as foreseen.
+// A short load is searched whole. A long one is searched by the Forecaster. The winner is counted
+// in full, and the search is repeated more closely if that count is not as foreseen.
 #pragma once
 
-#include "damage/digester.hpp"
-#include "damage/search.hpp"
+#include "damage/forecaster.hpp"
 #include "damage/tally.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
@@ -29,8 +27,12 @@ class PlaneFinder {
   // Scores planes on as much of the histories as the last search ended with.
   void score(std::span<Attempt> attempts) { scorer_.score(digests_, attempts); }
 
-  // By the same scores, the largest share by which damage jumps within a small angle of a plane.
-  double largest_jump(const Orientation& on, double angle);
+  struct Ledge {
+    double jump;       // as a share of the damage
+    Orientation back;  // a plane a little farther from its edge
+  };
+  // By the same scores, the most by which damage jumps within a small angle of a plane.
+  Ledge ledge_near(const Orientation& on, const Domain& domain, double angle);
 
   Tally count(Histories histories, const Orientation& on) {
     return count_plane(*request_, *criterion_, reading_, scorer_, histories, on);
@@ -42,20 +44,11 @@ class PlaneFinder {
   PlaneScorer& scorer() { return scorer_; }
 
  private:
-  // What one search of a long load found, on its coarse level and its fine one.
-  struct Forecast {
-    Attempt coarse, fine;
-    std::vector<Attempt> finalists;
-  };
-
   [[nodiscard]] double care() const;
-  [[nodiscard]] Effort effort(double spacing, double climbs, double strewn,
-                              double finest_step) const;
   [[nodiscard]] Effort whole_effort() const;
   Attempt best_of_grid();
   Tally worst_by_loops(Histories histories, const Domain& domain);
   Tally worst_by_condensing(Histories histories, const Domain& domain);
-  Forecast forecast(Histories histories, const Domain& domain, const Attempt* earlier);
 
   const DamageRequest* request_;
   const Criterion* criterion_;
@@ -65,8 +58,10 @@ class PlaneFinder {
   std::size_t samples_;
   bool is_long_, has_limit_;
   PlaneScorer scorer_;
+  Effort usual_;
   Search search_;
   Digester digester_;
+  Forecaster forecaster_;
   Digests digests_;
   std::vector<Attempt> summits_;
 };

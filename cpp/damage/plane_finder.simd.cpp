@@ -57,9 +57,15 @@ PlaneFinder::PlaneFinder(const DamageRequest& request, const Criterion& criterio
                                                        return named.second.last_slope > -0.01;
                                                      })),
       scorer_(criterion, reading_, request.gate),
+      usual_{.degree = traits.degree,
+             .roughness = traits.monotonic ? 0.2 : 0.6,
+             .has_limit = has_limit_,
+             .share = share},
       search_(scorer_),
       // A shell just under a fatigue limit has cycles above it.
-      digester_(reading_, scorer_, has_limit_ ? 1.0 + 0.08 * traits.degree : 1.0) {}
+      digester_(reading_, scorer_, has_limit_ ? 1.0 + 0.08 * traits.degree : 1.0),
+      forecaster_(reading_, scorer_, search_, digester_, usual_, request.tolerance, care(),
+                  samples_) {}
 
 Tally PlaneFinder::worst(Histories histories, const Domain& domain) {
   summits_.clear();
@@ -126,34 +132,26 @@ std::pair<double, Tensor> PlaneFinder::weighted_range(Histories histories, const
   return {damage, (1.0 / damage) * sum};
 }
 
-double PlaneFinder::largest_jump(const Orientation& on, double angle) {
-  const Domain::Axes axes = Domain{Domain::Kind::all, reading_.counted.shear}.axes(on);
+PlaneFinder::Ledge PlaneFinder::ledge_near(const Orientation& on, const Domain& domain,
+                                           double angle) {
+  const Domain::Axes axes = domain.axes(on);
   std::vector<Attempt> near{{on}};
   for (const Vector& axis : std::span(axes.about).first(axes.size)) {
     for (const double turn : {angle, -angle}) near.push_back({turned(on, axis, turn)});
   }
   score(near);
-  double jump = 0.0;
-  for (std::size_t i = 1; i < near.size(); i += 2) {
-    jump = std::max(jump, std::abs(near[i].damage + near[i + 1].damage - 2.0 * near[0].damage));
+  Ledge ledge{0.0, on};
+  for (std::size_t k = 0; k < axes.size && near[0].damage > 0.0; ++k) {
+    const double ahead = near[1 + 2 * k].damage, behind = near[2 + 2 * k].damage;
+    const double jump = std::abs((ahead + behind) / near[0].damage - 2.0);
+    if (jump <= ledge.jump) continue;
+    ledge = {jump, turned(on, axes.about[k], std::copysign(0.5 * angle, ahead - behind))};
   }
-  return near[0].damage > 0.0 ? jump / near[0].damage : 0.0;
+  return ledge;
 }
 
 double PlaneFinder::care() const {
   return std::clamp(std::cbrt(0.02 / request_->tolerance), 0.6, 4.0);
-}
-
-Effort PlaneFinder::effort(double spacing, double climbs, double strewn, double finest_step) const {
-  return {.spacing = spacing,
-          .climbs = static_cast<std::size_t>(climbs),
-          .strewn = static_cast<std::size_t>(strewn),
-          .finest_step = finest_step,
-          .degree = traits_.degree,
-          .roughness = traits_.monotonic ? 0.2 : 0.6,
-          .doubt = 0.0,
-          .has_limit = has_limit_,
-          .share = share_};
 }
 
 // A short history has a rougher map of damage, and is cheap to search more closely.
@@ -162,8 +160,8 @@ Effort PlaneFinder::whole_effort() const {
   const double shortness = std::cbrt((smooth ? 8e3 : 1e5) / static_cast<double>(samples_));
   const double all = care() * std::clamp(shortness, 1.0, smooth ? 2.0 : 8.0);
   Effort whole =
-      effort(0.37 / std::sqrt(all), (share_ < 1.0 ? 18.0 : 9.0) * all, 4.0 * all * all + 1.0,
-             (samples_ < smooth_from ? 0.01 : 0.1) * std::sqrt(request_->tolerance));
+      usual_.with(0.37 / std::sqrt(all), (share_ < 1.0 ? 18.0 : 9.0) * all, 4.0 * all * all + 1.0,
+                  (samples_ < smooth_from ? 0.01 : 0.1) * std::sqrt(request_->tolerance));
   whole.tries_directions = true;
   return whole;
 }
@@ -207,7 +205,7 @@ Tally PlaneFinder::worst_by_loops(Histories histories, const Domain& domain) {
   if (domains.empty()) {
     domains = {domain};
   } else {
-    rough = effort(0.4 / care(), 2.0 * care() + 1.0, 0.0, 0.1 * root);
+    rough = usual_.with(0.4 / care(), 2.0 * care() + 1.0, 0.0, 0.1 * root);
     rough.roughness = 0.0;
   }
   rough.share = share_ * (1.0 - 0.5 * root);
@@ -228,7 +226,7 @@ Tally PlaneFinder::worst_by_loops(Histories histories, const Domain& domain) {
   // At a fatigue limit, a group of loops crosses all at once.
   if (misjudges(first, best, has_limit_ ? 0.0 : 0.5 * root)) {
     digests_ = digester_.whole(histories);
-    const Effort near = effort(0.15, 3.0 * care(), 3.0 * care(), 0.1 * root);
+    const Effort near = usual_.with(0.15, 3.0 * care(), 3.0 * care(), 0.1 * root);
     rivals.clear();
     for (const Domain& each : domains) {
       rivals.push_back(
@@ -243,96 +241,15 @@ Tally PlaneFinder::worst_by_loops(Histories histories, const Domain& domain) {
   return best;
 }
 
-// With an `earlier` winner, it is searched twice as closely. The numbers are from trials on noise,
-// bursts, overloads and drift; benchmarks/test_damage_accuracy.py measures what they miss.
-PlaneFinder::Forecast PlaneFinder::forecast(Histories histories, const Domain& domain,
-                                            const Attempt* earlier) {
-  const double closer = earlier == nullptr ? 1.0 : 2.0, all = closer * care();
-  const double step = std::sqrt(request_->tolerance / 0.02);
-  const auto many = [all](double count) { return static_cast<std::size_t>(count * all); };
-
-  Effort survey = effort(0.37 / std::sqrt(all), 0.0, 0.0, 0.05);
-  survey.doubt = 0.15 * closer;
-  const Attempt sketched = search_.cover(digester_.sketch(histories), domain, survey);
-  // Where few cycles do the damage, its map is rough and the shells are unsure, but counts are
-  // short.
-  const double share = digester_.concentration(sketched), few = std::min(2.0 * share, 1.0);
-  // Where they do most of it, a summit is often the edge of a ledge and needs small steps.
-  const double rough = std::clamp((share - 0.45) / 0.25, 0.0, 1.0);
-  std::vector<Attempt> seeds = search_.hopefuls(0.0, many(20.0 + 22.0 * few));
-
-  survey.climbs = many(4.0 + 3.0 * few);
-  survey.starts_apart = survey.spacing;
-  survey.roughness = 0.0;
-  survey.doubt = closer * (0.03 + 0.02 * few);
-  // Between probes that lie far apart, a large cycle or a peak takes more landmarks to catch.
-  const bool is_sparse = std::ranges::any_of(histories, [](const NodeHistory& history) {
-    return history.varies() && !history.has_loops() && !history.outline().shells.is_dense;
-  });
-  const std::size_t landmarks = many(48.0 + 48.0 * few + (is_sparse ? 200.0 * rough : 0.0));
-  const Attempt surveyed =
-      search_.run_from(digester_.landmarks(histories, landmarks), domain, survey, seeds);
-  std::vector<Attempt> planes = search_.summits();
-  planes.push_back(surveyed);
-  seeds = search_.hopefuls(0.15, many(10.0 + 8.0 * few));
-  std::ranges::stable_sort(planes, is_worse);
-  planes = spread(planes, domain, 0.15, many(8.0));
-  seeds.insert(seeds.end(), planes.begin() + 1, planes.end());
-  if (earlier != nullptr) {
-    seeds.push_back(*earlier);
-    planes.insert(planes.begin(), *earlier);
-  }
-
-  Digester::Detail detail{2.0 * request_->tolerance / (closer * closer),
-                          many(24.0 * closer * closer), samples_, 0.96};
-  // Much of such a parameter is from other signals than the counted one, which the shells rank by.
-  if (reading_.split_strain) detail.fewest_cycles += samples_ / 400;
-  digests_ = digester_.fine(histories, planes, detail);
-  Effort nearer =
-      effort(0.2, (2.0 + 3.0 * few + 5.0 * rough) * all, (1.0 + few + 3.0 * rough) * all * all,
-             (0.035 - 0.02 * few - 0.01 * rough) * step);
-  nearer.doubt = 0.004 * closer;
-  nearer.share *= 1.0 - 0.3 * rough;
-  Forecast found;
-  found.coarse =
-      search_.run_from(digester_.coarse(planes, {0.08 / all, 16, many(48.0 * all), detail.alike}),
-                       domain, nearer, seeds);
-  summits_ = search_.summits();
-  found.finalists = search_.hopefuls(0.06, many(7.0));
-  std::erase_if(found.finalists, [&](const Attempt& each) {
-    return each.damage < (1.0 - 0.08 * closer) * found.coarse.damage;
-  });
-
-  // A lower summit may only lack its peak of normal stress.
-  std::vector<Attempt> rivals = summits_;
-  std::ranges::stable_sort(rivals, is_worse);
-  rivals.insert(rivals.begin(), found.coarse);
-  for (const Attempt& rival : spread(rivals, domain, 0.3, many(3.0))) {
-    if (rival.damage < (1.0 - 0.08 * closer) * found.coarse.damage &&
-        rival.damage > (1.0 - 0.3 * rough) * found.coarse.damage) {
-      found.finalists.push_back(rival);
-    }
-  }
-
-  detail.alike = 0.985;
-  if (!digester_.serves(spread(found.finalists, domain, 0.3, found.finalists.size()),
-                        detail.alike)) {
-    digests_ = digester_.fine(histories, found.finalists, detail);
-  }
-  Effort last = effort(0.07, std::max(all, 1.0) + rough, 2.0 * (all - 0.6) + 3.0 * rough * all,
-                       (0.02 - 0.014 * rough) * step);
-  last.tries_directions = reading_.split_strain;
-  found.fine = search_.run_from(digests_, domain, last, found.finalists);
-  return found;
-}
-
 Tally PlaneFinder::worst_by_condensing(Histories histories, const Domain& domain) {
   Tally best{};
   const auto keep_worse = [&best](Tally tally) {
     if (best.of_event.empty() || is_worse(tally, best)) best = std::move(tally);
   };
   for (bool is_second = false;; is_second = true) {
-    Forecast found = forecast(histories, domain, is_second ? &best : nullptr);
+    Forecast found = forecaster_.run(histories, domain, is_second ? &best : nullptr);
+    digests_ = found.digests;
+    summits_ = std::move(found.summits);
     const Tally counted = count(histories, found.fine.on);
     keep_worse(counted);
     // Where the number of cycles decides, it changes in steps that only the whole history shows.
@@ -345,8 +262,8 @@ Tally PlaneFinder::worst_by_condensing(Histories histories, const Domain& domain
       if (!is_second) continue;
     }
     digests_ = digester_.whole(histories);
-    Effort last =
-        effort(0.15, 2.0 * care(), 2.0 * care() * care(), 0.15 * std::sqrt(request_->tolerance));
+    Effort last = usual_.with(0.15, 2.0 * care(), 2.0 * care() * care(),
+                              0.15 * std::sqrt(request_->tolerance));
     last.tries_directions = by_number;
     found.finalists.push_back(best);
     const Attempt whole = is_unlike_shells

@@ -30,6 +30,10 @@ struct Digest {
   const SampleColumns* samples = nullptr;
   const Loops* loops = nullptr;
   std::size_t first_shell = no_shell;
+  bool is_top = false;  // of the samples, only the cycles that rank before that shell
+  // Of those shells' cycles, so many for each factor e in rank get the span of the largest.
+  float enclosing = 0.0F;
+  bool is_widest = false;  // each of those is given the span of the largest
 
   static Digest whole(const NodeHistory& history) {
     if (history.has_loops()) return {&history, nullptr, &history.loops()};
@@ -87,7 +91,10 @@ class PlaneScorer {
   void count(const Digest& digest, const Batch& batch);
   SplitStager& split();
   void add_split(const Digest& digest, const Batch& batch);
-  void add_shells(const Digest& digest, const Batch& batch);
+  void add_ranked(const Digest& digest, const Batch& batch);
+  void stage_top(std::size_t cycles, std::size_t first_widest, std::size_t rows, std::size_t side);
+  void stage_shells(const Digest& digest, std::size_t first_row, std::size_t side);
+  void add_across(std::size_t rows, double repeats, std::span<Attempt> attempts);
   void add_loops(const Digest& digest, const Batch& batch);
   template <std::size_t Rank>
   void stage_loops(const Loops& loops, std::size_t first, std::size_t count, std::size_t side,

@@ -5,6 +5,7 @@
 #include "damage/lane_counter.hpp"
 #include "damage/shells.hpp"
 #include "damage/split_stager.hpp"
+#include "damage/top_counter.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
@@ -31,12 +32,6 @@ CycleValues<const float*> columns_of(const float* range, const Column* companion
   return {range, column(0), column(1), column(2), column(3)};
 }
 
-Weights weights_of(const LaneSignal& signal, std::size_t rank, std::size_t lane) {
-  Weights weights;  // NOLINT(*-member-init): only `rank` are read
-  for (std::size_t j = 0; j < rank; ++j) weights[j] = signal.weight[j][lane];
-  return weights;
-}
-
 }  // namespace
 
 struct PlaneScorer::Batch {
@@ -50,7 +45,10 @@ struct PlaneScorer::Buffers {
   std::array<PlaneValues<Floats>, batches_for<Floats>(most_cycles)>
       values{};  // of the staged cycles
   std::array<Floats, batches_for<Floats>(most_cycles)> parameters;
-  SignalBlock<most_cycles> ranges{}, counts{};
+  SignalBlock<most_cycles> counts{};
+  // With a plane in each lane.
+  std::array<Floats, batches_for<Floats>(most_cycles)> row_ranges, row_counts;
+  TopCounter top;
   LaneSignal counted{};
   std::array<LaneSignal, 8> companions{};
   std::tuple<std::unique_ptr<LaneCounter<1>>, std::unique_ptr<LaneCounter<2>>,
@@ -82,13 +80,13 @@ void PlaneScorer::score(Digests digests, std::span<Attempt> attempts,
                       std::min(lane_count, attempts.size() - first)};
     for (const Digest& digest : digests) {
       aim(*digest.history, batch);
+      add_ranked(digest, batch);
       if (reading_.split_strain) {
         add_split(digest, batch);
         continue;
       }
       if (digest.loops != nullptr) add_loops(digest, batch);
-      if (digest.first_shell < digest.history->outline().shells.size()) add_shells(digest, batch);
-      if (digest.samples == nullptr) continue;
+      if (digest.samples == nullptr || digest.is_top) continue;
       check_interrupt();
       switch (batch.sides * reading_.companions()) {
         case 1:
@@ -176,6 +174,7 @@ SplitStager& PlaneScorer::split() {
 }
 
 void PlaneScorer::add_split(const Digest& digest, const Batch& batch) {
+  if (digest.loops == nullptr && (digest.samples == nullptr || digest.is_top)) return;
   for (Attempt* const attempts : std::span(batch.attempts).first(batch.sides)) {
     split().stage(digest, buffers_->counted, {attempts, batch.lanes},
                   [&](std::size_t lane, std::span<const float> counts) {
@@ -184,41 +183,149 @@ void PlaneScorer::add_split(const Digest& digest, const Batch& batch) {
   }
 }
 
-void PlaneScorer::add_shells(const Digest& digest, const Batch& batch) {
+// The largest cycles and the shells, a row for each.
+void PlaneScorer::add_ranked(const Digest& digest, const Batch& batch) {
   const Shells& shells = digest.history->outline().shells;
-  const std::size_t rank = shells.centre.rank, each = reading_.companions();
-  const std::size_t first = digest.first_shell, count = shells.size() - first;
+  const DamageEvent& event = digest.history->event();
+  if (digest.first_shell == Digest::no_shell) return;
   Buffers& b = *buffers_;
-  for (std::size_t lane = 0; lane < batch.lanes; ++lane) {
-    const Weights counted = weights_of(b.counted, rank, lane);
-    const float least = gate_ > 0.0 ? static_cast<float>(gate_) *
-                                          lane_of(width_of(shells, shells.width, counted, 0), 0)
-                                    : 0.0F;
-    for (std::size_t i = 0; i < count; i += lane_count) {
-      const Floats range = width_of(shells, shells.width, counted, first + i);
-      range.store_aligned(&b.ranges[i]);
-      xsimd::select(range >= least, Floats::load_unaligned(&shells.counts[first + i]), Floats(0.0F))
-          .store_aligned(&b.counts[i]);
+  const std::size_t first = std::min(digest.first_shell, shells.size());
+  std::size_t rows = 0;
+  if (digest.is_top) {
+    for (const auto& cycle :
+         b.top.count(*digest.samples, b.counted, shells.ranks[first], event.residue)) {
+      b.row_ranges[rows] = cycle.range;
+      b.row_counts[rows++] = cycle.count;
     }
-    for (std::size_t side = 0; side < batch.sides; ++side) {
-      const LaneSignal* const companions = &b.companions[side * each];
-      const std::array weights{weights_of(companions[0], rank, lane),
-                               weights_of(companions[each > 2 ? 2 : 0], rank, lane)};
-      for (std::size_t i = 0; i < count; i += lane_count) {
-        const auto extremes = [&](std::size_t k) {
-          Floats middle(companions[2 * k].offset[lane]);
-          for (std::size_t j = 0; j < rank; ++j) {
-            middle += weights[k][j] * Floats::load_unaligned(shells.centre.column(j) + first + i);
-          }
-          const Floats reach = 0.5F * width_of(shells, shells.reach, weights[k], first + i);
-          return std::array{reach + middle, reach - middle};
-        };
-        const auto stress = extremes(0), strain = each > 2 ? extremes(1) : stress;
-        stage(i, {Floats::load_aligned(&b.ranges[i]), stress[0], stress[1], strain[0], strain[1]});
+    b.top.find_spans(digest.is_widest);
+  }
+  const std::size_t cycles = rows;
+  const ShellWidths counted(shells, b.counted);
+  for (std::size_t shell = first; shell < shells.size(); ++shell) {
+    b.row_ranges[rows] = counted.width(shells.width, shell);
+    b.row_counts[rows++] = shells.counts[shell];
+  }
+  const std::size_t first_widest = rows;
+  for (std::size_t shell = first + 1; digest.enclosing > 0.0F && shell < shells.size();
+       shell += 2) {
+    const auto ranks = [&](std::size_t which) { return static_cast<float>(shells.ranks[which]); };
+    const float count = std::min(shells.counts[shell],
+                                 digest.enclosing * std::log(ranks(shell + 1) / ranks(shell - 1)));
+    b.row_ranges[rows] = b.row_ranges[cycles + shell - first];
+    b.row_counts[cycles + shell - first] -= count;
+    b.row_counts[rows++] = count;
+  }
+  if (rows == 0) return;
+  const Floats least = gate_ > 0.0
+                           ? static_cast<float>(gate_) *
+                                 (digest.is_top ? b.row_ranges[0] : counted.width(shells.width, 0))
+                           : Floats(0.0F);
+  for (std::size_t row = 0; row < rows; ++row) {
+    const auto counts = (b.row_ranges[row] >= least) & (b.row_ranges[row] > 0.0F);
+    b.row_counts[row] = xsimd::select(counts, b.row_counts[row], Floats(0.0F));
+  }
+  for (std::size_t side = 0; side < batch.sides; ++side) {
+    const std::span attempts(batch.attempts[side], batch.lanes);
+    if (reading_.split_strain) {
+      split().aim(*digest.history, attempts);
+      split().stage_top(b.top, cycles);
+      split().stage_shells(shells, first, cycles);
+      for (std::size_t row = first_widest; row < rows; ++row) {
+        const Floats share = b.row_ranges[row] / xsimd::max(b.row_ranges[0], Floats(1e-30F));
+        b.values[row] = b.values[0];
+        b.values[row].shear_amplitude *= share;
+        b.values[row].plastic_shear_strain *= share * share;
       }
-      add_staged({b.counts.data(), count}, digest.history->event().repeats,
-                 batch.attempts[side][lane]);
+    } else {
+      stage_top(cycles, first_widest, rows, side);
+      stage_shells(digest, cycles, side);
     }
+    add_across(rows, event.repeats, attempts);
+  }
+}
+
+void PlaneScorer::stage_top(std::size_t cycles, std::size_t first_widest, std::size_t rows,
+                            std::size_t side) {
+  if (cycles == 0) return;
+  const std::size_t each = reading_.companions();
+  std::array<std::array<Floats, TopCounter::most_cycles>, 4> largest;
+  for (std::size_t k = 0; k < each; ++k) {
+    buffers_->top.find_largest(buffers_->companions[side * each + k], nullptr, largest[k].data());
+  }
+  const auto stage_row = [&](std::size_t row, std::size_t span) {
+    const auto of = [&](std::size_t k) { return largest[k < each ? k : 0][span]; };
+    stage(row * lane_count, {buffers_->row_ranges[row], of(0), of(1), of(2), of(3)});
+  };
+  for (std::size_t row = 0; row < cycles; ++row) stage_row(row, row);
+  for (std::size_t row = first_widest; row < rows; ++row) stage_row(row, 0);
+}
+
+void PlaneScorer::stage_shells(const Digest& digest, std::size_t first_row, std::size_t side) {
+  const Shells& shells = digest.history->outline().shells;
+  const std::size_t each = reading_.companions();
+  const LaneSignal* const companions = &buffers_->companions[side * each];
+  for (std::size_t shell = digest.first_shell, row = first_row; shell < shells.size();
+       ++shell, ++row) {
+    const auto extremes = [&](std::size_t k) {
+      const ShellWidths signal(shells, companions[k]);
+      const Floats middle = signal.middle(shell), reach = 0.5F * signal.width(shells.reach, shell);
+      return std::array{reach + middle, reach - middle};
+    };
+    const auto stress = extremes(0), strain = each > 2 ? extremes(2) : stress;
+    stage(row * lane_count,
+          {buffers_->row_ranges[row], stress[0], stress[1], strain[0], strain[1]});
+  }
+}
+
+// The staged rows, each lane to its own plane.
+void PlaneScorer::add_across(std::size_t rows, double repeats, std::span<Attempt> attempts) {
+  Buffers& b = *buffers_;
+  if (!has_table_) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      for (std::size_t first = 0; first < attempts.size(); first += Doubles::size) {
+        const Doubles damage = exact_damage(row * lane_count + first);
+        for (std::size_t i = first; i < std::min(first + Doubles::size, attempts.size()); ++i) {
+          attempts[i].damage +=
+              repeats * lane_of(b.row_counts[row], i) * lane_of(damage, i - first);
+        }
+      }
+    }
+    for (Attempt& attempt : attempts)
+      attempt.hope = attempt.damage * std::pow(attempt.gain, steepest);
+    return;
+  }
+  criterion_->parameter(std::span(b.values.data(), rows), b.parameters.data());
+  const Floats zero(0.0F);
+  Floats tops = zero;
+  for (std::size_t row = 0; row < rows; ++row) {
+    Floats& found = b.parameters[row];
+    found = xsimd::select((b.row_counts[row] > zero) & (found > zero), found, zero);
+    tops = xsimd::max(tops, found = xsimd::min(found, Floats(DamageTable::upper_limit)));
+  }
+  for (std::size_t lane = 0; lane < attempts.size(); ++lane) {
+    attempts[lane].parameter = std::max<double>(attempts[lane].parameter, lane_of(tops, lane));
+  }
+  const auto gains = fill_lanes<Floats>(
+      [&](std::size_t lane) { return attempts[std::min(lane, attempts.size() - 1)].gain; });
+  const float threshold = table_.threshold(), highest = xsimd::reduce_max(tops * gains);
+  if (highest < threshold) return;
+  const float floor = highest * DamageTable::table_depth;
+  table_.cover(floor, highest);
+  std::array<double, lane_count> damage{}, hope{};
+  for (std::size_t row = 0; row < rows; ++row) {
+    const Floats found = b.parameters[row], count = b.row_counts[row];
+    const Floats parameter = xsimd::max(found, Floats(floor));
+    const Floats raised = xsimd::max(found * gains, Floats(floor));
+    const Floats real = xsimd::select(found >= threshold, count, zero);
+    const Floats hoped = xsimd::select(found * gains >= threshold, count, zero);
+    for (std::size_t lane = 0; lane < lane_count; ++lane) {
+      damage[lane] += lane_of(real, lane) * table_.at(lane_of(parameter, lane));
+      hope[lane] += lane_of(hoped, lane) * table_.roughly_at(lane_of(raised, lane));
+    }
+  }
+  for (std::size_t lane = 0; lane < attempts.size(); ++lane) {
+    attempts[lane].damage += repeats * damage[lane];
+    attempts[lane].hope += repeats * std::max(damage[lane], hope[lane]);
   }
 }
 

@@ -11,18 +11,31 @@
 namespace critplane::CRITPLANE_ISA::damage {
 
 struct Effort {
-  double spacing;      // of the coarse cover, in radians
-  std::size_t climbs;  // the most that start from it
-  std::size_t strewn;  // planes around the best, for each axis
-  double finest_step;
-  double degree;     // see CountingTraits
-  double roughness;  // allows for ledges, as a slope
-  double doubt;      // the share by which the scores may misjudge a stress
-  bool has_limit;    // damage jumps at a fatigue limit
-  double share;      // maxima down to this share of the highest are climbed to their tops
+  double spacing = 0.0;    // of the coarse cover, in radians
+  std::size_t climbs = 0;  // the most that start from it
+  std::size_t strewn = 0;  // planes around the best, for each axis
+  double finest_step = 0.0;
+  double degree;       // see CountingTraits
+  double roughness;    // allows for ledges, as a slope
+  double doubt = 0.0;  // the share by which the scores may misjudge a stress
+  bool has_limit;      // damage jumps at a fatigue limit
+  double share;        // maxima down to this share of the highest are climbed to their tops
   bool tries_directions = false;
-  double starts_apart =
-      0.0;  // if set, the climbs start on the highest planes that are so far apart
+  // If set, the climbs start on the highest planes that are so far apart.
+  double starts_apart = 0.0;
+  std::array<double, 3> scatters{0.7, 0.25, 0.0};  // how far planes are strewn, in spacings
+  // Planes with the most damage that a ledge near them could have. Lines cross these.
+  std::span<const Attempt> scanned{};
+
+  [[nodiscard]] Effort with(double new_spacing, double new_climbs, double new_strewn,
+                            double new_finest_step) const {
+    Effort other = *this;
+    other.spacing = new_spacing;
+    other.climbs = static_cast<std::size_t>(new_climbs);
+    other.strewn = static_cast<std::size_t>(new_strewn);
+    other.finest_step = new_finest_step;
+    return other;
+  }
 
   [[nodiscard]] double gain(double step) const {
     return 1.0 + degree * (step * (step + roughness) + doubt);
@@ -71,10 +84,11 @@ class Search {
     start_climbs(false);
     if (effort.has_limit) start_climbs(true);
     climb();
+    if (!effort.scanned.empty()) scan();
     if (domain_.kind == Domain::Kind::all || domain_.kind == Domain::Kind::surface) {
       if (domain_.directed && effort.tries_directions) try_directions();
-      for (const double radius : {0.7, 0.25}) {
-        if (effort.strewn > 0) scatter(radius * effort.spacing);
+      for (const double radius : effort.scatters) {
+        if (effort.strewn > 0 && radius > 0.0) scatter(radius * effort.spacing);
       }
     }
     return best_;
@@ -141,6 +155,7 @@ class Search {
     effort_ = effort;
     best_ = {polls_.front().on};
     tried_.clear();
+    strewn_ = 0;
     summits_.clear();
     for (Attempt& poll : polls_) poll.gain = effort.gain(effort.spacing);
     leaps_.resize(paired ? polls_.size() : 0);
@@ -186,18 +201,57 @@ class Search {
   // such a ledge, so planes strewn around the best one get a try too.
   void scatter(double radius) {
     constexpr std::array irrational{0.8191725134, 0.6710436067, 0.5497004779};
-    const Attempt centre = best_;
-    const Domain::Axes axes = domain_.axes(centre.on);
+    const Domain::Axes axes = domain_.axes(best_.on);
     polls_.clear();
-    for (std::size_t i = 1; i <= effort_.strewn * axes.size; ++i) {
-      Orientation on = centre.on;
+    while (polls_.size() < effort_.strewn * axes.size) {
+      Orientation on = best_.on;
+      ++strewn_;
       for (std::size_t k = 0; k < axes.size; ++k) {
-        const double share = std::fmod(0.5 + static_cast<double>(i) * irrational[k], 1.0);
-        on = turned(on, axes.about[k], radius * (2.0 * share - 1.0));
+        const double place = 0.5 + static_cast<double>(strewn_) * irrational[k];
+        on = turned(on, axes.about[k], radius * (2.0 * (place - std::floor(place)) - 1.0));
       }
       polls_.push_back({on, effort_.gain(0.4 * radius)});
     }
     climb_from_polls(0.3 * radius);
+  }
+
+  // A ledge can be a thin sheet on the slope of a summit. A line along each axis crosses it.
+  void scan() {
+    constexpr double step = 0.04;
+    constexpr std::size_t most_climbs = 5;
+    pool_.clear();
+    const double least = 1.03 * best_.damage;
+    for (const Attempt& centre : effort_.scanned) {
+      if (centre.damage < least) continue;
+      const Domain::Axes axes = domain_.axes(centre.on);
+      for (std::size_t k = 0; k < axes.size; ++k) {
+        // The signal changes fastest about the first axis.
+        scan_line(centre.on, axes.about[k], k == 0 ? 0.22 : 0.5);
+      }
+    }
+    std::erase_if(pool_, [this](const Attempt& attempt) { return !may_win(attempt); });
+    std::ranges::sort(pool_, is_worse);
+    for (const Attempt& start : spread(pool_, domain_, step, most_climbs)) {
+      climbs_.push_back({start, step, false});
+    }
+    climb();
+  }
+
+  // Adds its peaks to the pool, but for one in the middle.
+  void scan_line(const Orientation& centre, const Vector& axis, double reach) {
+    constexpr std::size_t count = 24, middle = count / 2;
+    polls_.clear();
+    for (std::size_t i = 0; i < count; ++i) {
+      const double angle = reach * (static_cast<double>(i) / middle - 1.0);
+      polls_.push_back({turned(centre, axis, angle), effort_.gain(0.08)});
+    }
+    score(polls_);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (i != middle && (i == 0 || is_worse(polls_[i], polls_[i - 1])) &&
+          (i + 1 == count || is_worse(polls_[i], polls_[i + 1]))) {
+        pool_.push_back(polls_[i]);
+      }
+    }
   }
 
   // Where the normal stress does most of the damage, the direction decides mainly how many cycles
@@ -319,6 +373,7 @@ class Search {
   double covered_spacing_ = 0.0;  // if the cover is of all planes
   Domain domain_{};
   Attempt best_{};
+  std::size_t strewn_ = 0;
   std::vector<Orientation> cover_;
   std::vector<Attempt> pool_, polls_, leaps_, summits_, tried_;
   std::vector<Climb> climbs_;

@@ -15,7 +15,8 @@ struct SegmentedPath {
   std::span<const PathAxis> load;
   std::span<const std::size_t> outermost;  // in time
   bool repeats;
-  double size;  // of its usual large cycles
+  double size;   // of its usual large cycles
+  bool closely;  // with smaller increments and gaps
 };
 
 inline void set_lane(Floats& lanes, std::size_t lane, float value) {
@@ -39,28 +40,33 @@ class Checkpoints {
   Checkpoints(std::size_t stretch, std::size_t block)
       : stretch_(stretch),
         spacing_(block * (1 + stretch / (block * most))),
-        saved_((stretch + spacing_ - 1) / spacing_) {}
+        places_((stretch + spacing_ - 1) / spacing_) {}
 
   // Is offered the state before each block.
   void offer(std::size_t step, const OverlayLanes<D>& state) {
     if (step % spacing_ != 0) return;
     const Memory& memory = state.memory();
-    std::vector<Vec>& saved = saved_[step / spacing_];
-    saved.resize(2 + state.reached());
-    saved[0] = memory.load;
-    saved[1] = memory.strain;
-    std::copy_n(memory.slips.begin(), state.reached(), saved.begin() + 2);
+    Place& place = places_[step / spacing_];
+    if (const std::size_t size = 2 + state.reached(); place.size < size) {
+      if (saved_.empty()) saved_.reserve(places_.size() * (size + 1));
+      place = {saved_.size(), size};
+      saved_.resize(saved_.size() + size);
+    }
+    saved_[place.first] = memory.load;
+    saved_[place.first + 1] = memory.strain;
+    std::copy_n(memory.slips.begin(), state.reached(), saved_.data() + place.first + 2);
   }
 
   // Sets one lane of a cleared memory to the last but one before a sample, which may lie across a
   // seam. Gives the sample that comes next.
   std::size_t recall(std::size_t sample, std::size_t lane, Memory& memory) const {
-    const std::size_t last = sample / stretch_ * saved_.size() + sample % stretch_ / spacing_;
+    const std::size_t last = sample / stretch_ * places_.size() + sample % stretch_ / spacing_;
     const std::size_t chosen = last - std::min<std::size_t>(last, 1);
-    const std::size_t from = chosen / saved_.size(), place = chosen % saved_.size();
-    for (std::size_t i = 0; i < saved_[place].size(); ++i) {
+    const std::size_t from = chosen / places_.size(), place = chosen % places_.size();
+    for (std::size_t i = 0; i < places_[place].size; ++i) {
       Vec& to = i == 0 ? memory.load : i == 1 ? memory.strain : memory.slips[i - 2];
-      for (std::size_t k = 0; k < D; ++k) set_lane(to[k], lane, lane_of(saved_[place][i][k], from));
+      for (std::size_t k = 0; k < D; ++k)
+        set_lane(to[k], lane, lane_of(saved_[places_[place].first + i][k], from));
     }
     return from * stretch_ + place * spacing_;
   }
@@ -69,7 +75,11 @@ class Checkpoints {
   static constexpr std::size_t most = 256;
 
   std::size_t stretch_, spacing_;
-  std::vector<std::vector<Vec>> saved_;  // the load, the strain and the slips
+  struct Place {
+    std::size_t first = 0, size = 0;
+  };
+  std::vector<Place> places_;
+  std::vector<Vec> saved_;  // at each place: the load, the strain and the slips
 };
 
 template <std::size_t D>
@@ -79,8 +89,9 @@ class SegmentedRun {
       : overlay_(&overlay),
         path_(path),
         length_((path.table.samples + lane_count - 1) / lane_count),
-        closed_(static_cast<float>(closed_share * path.size)),
-        increment_(increment_share * std::max(overlay.knee, 0.35 * path.size)),
+        fineness_(path.closely ? 0.25 : 1.0),
+        closed_(static_cast<float>(fineness_ * closed_share * path.size)),
+        increment_(fineness_ * increment_share * std::max(overlay.knee, 0.35 * path.size)),
         state_(overlay, increment_),
         checkpoints_(length_, block) {}
 
@@ -113,7 +124,7 @@ class SegmentedRun {
   // About the offset that the seams leave in a stretch. A jump at a seam soon fades, but for the
   // part that lies in the layers which barely yield.
   [[nodiscard]] double offset() const {
-    return 0.25 * std::min<double>(gap_, closed_share * path_.size);
+    return 0.25 * std::min<double>(gap_, fineness_ * closed_share * path_.size);
   }
   [[nodiscard]] Checkpoints<D> take_checkpoints() { return std::move(checkpoints_); }
 
@@ -161,46 +172,58 @@ class SegmentedRun {
     });
   }
 
+  // A block of each stretch, turned from time along the lanes to a stretch in each.
+  void read_loads(std::size_t first) {
+    std::array<SignalBlock<block>, lane_count> signals;  // NOLINT(*-member-init)
+    for (std::size_t k = 0; k < D; ++k) {
+      const PathAxis& axis = path_.load[k];
+      for (std::size_t lane = 0; lane < lane_count; ++lane) {
+        project(path_.table, axis.weights.data(), axis.offset, lane * length_ + first,
+                std::min(block, length_ - first), signals[lane].data());
+      }
+      for (std::size_t t = 0; t < std::min(block, length_ - first); t += lane_count) {
+        std::array<Floats, lane_count> square;
+        for (std::size_t i = 0; i < lane_count; ++i)
+          square[i] = Floats::load_aligned(&signals[i][t]);
+        xsimd::transpose(square.data(), square.data() + lane_count);
+        for (std::size_t i = 0; i < lane_count; ++i) loads_[t + i][k] = square[i];
+      }
+    }
+  }
+
+  // Gives the most by which a value in `out` changes.
+  float write_results(std::size_t first, std::size_t count, SampleColumns& out) const {
+    Floats gap(0.0F);
+    for (std::size_t j = 0; j < 2 * D; ++j) {
+      for (std::size_t t = 0; t < count; t += lane_count) {
+        std::array<Floats, lane_count> square;
+        for (std::size_t i = 0; i < lane_count; ++i) square[i] = results_[t + i][j / D][j % D];
+        xsimd::transpose(square.data(), square.data() + lane_count);
+        const auto inside = lane_numbers() < static_cast<float>(count - t);
+        float* values = out.column(j) + first + t;
+        for (std::size_t lane = 0; lane < lane_count; ++lane, values += length_) {
+          const Floats old = Floats::load_unaligned(values);
+          const Floats found = xsimd::select(inside, square[lane], old);
+          gap = xsimd::max(gap, xsimd::abs(found - old));
+          found.store_unaligned(values);
+        }
+      }
+    }
+    return xsimd::reduce_max(gap);
+  }
+
   // With `compare`, it stops where all lanes are back on the values that `out` has.
   Outcome follow(SampleColumns& out, bool compare) {
-    SignalBlock<block> signal;  // NOLINT(*-member-init): filled by project
     for (std::size_t first = 0; first < length_; first += block) {
       if (first / block % 64 == 63) check_interrupt();
       const std::size_t count = std::min(block, length_ - first);
       checkpoints_.offer(first, state_);
-      for (std::size_t lane = 0; lane < lane_count; ++lane) {
-        for (std::size_t k = 0; k < D; ++k) {
-          const PathAxis& axis = path_.load[k];
-          project(path_.table, axis.weights.data(), axis.offset, lane * length_ + first, count,
-                  signal.data());
-          for (std::size_t t = 0; t < count; ++t) set_lane(loads_[t][k], lane, signal[t]);
-        }
-      }
+      read_loads(first);
       for (std::size_t t = 0; t < count; ++t) {
         if (!state_.move_to(loads_[t], results_[t][0], results_[t][1])) return Outcome::failed;
       }
       state_.add_up_slips();
-      float gap = compare ? 0.0F : never;
-      for (std::size_t lane = 0; lane < lane_count; ++lane) {
-        for (std::size_t j = 0; j < 2 * D; ++j) {
-          float* const column = out.column(j) + lane * length_ + first;
-          const auto result = [&](std::size_t t) {
-            return lane_of(results_[t][j / D][j % D], lane);
-          };
-          for (std::size_t t = 0; gap <= closed_ && t < count; ++t) {
-            gap = std::max(gap, std::abs(result(t) - column[t]));
-          }
-          // Left to itself, GCC builds these vectors on the stack, at three times the cost.
-          std::size_t t = 0;
-          for (; t + lane_count <= count; t += lane_count) {
-            fill_lanes<Floats>([&](std::size_t i) {
-              return result(t + i);
-            }).store_unaligned(column + t);
-          }
-          for (; t < count; ++t) column[t] = result(t);
-        }
-      }
-      if (gap <= closed_) {
+      if (const float gap = write_results(first, count, out); compare && gap <= closed_) {
         gap_ = gap;
         return Outcome::rejoined;
       }
@@ -240,13 +263,14 @@ class SegmentedRun {
   const plasticity::Overlay* overlay_;
   SegmentedPath path_;
   std::size_t length_;  // of a stretch; the last ends in the table's padding
+  double fineness_;
   float closed_, gap_ = 0.0F;
   double increment_;
   OverlayLanes<D> state_;
   Checkpoints<D> checkpoints_;
   Memory start_;
   std::array<Vec, block> loads_;
-  std::array<std::array<Vec, 2>, block> results_;
+  std::array<std::array<Vec, 2>, block> results_{};
 };
 
 }  // namespace critplane::CRITPLANE_ISA::damage

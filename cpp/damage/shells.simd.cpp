@@ -2,19 +2,13 @@
 
 #include "damage/outermost.hpp"
 #include "damage/probes.hpp"
+#include "damage/tip_finder.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
 
-constexpr std::size_t most_sampled = 48;   // of one probe's cycles in one shell
-constexpr std::size_t largest_cycles = 4;  // of each probe
-constexpr std::size_t outer_runs = 256;
+constexpr std::size_t most_sampled = 48;      // of one probe's cycles in one shell
 constexpr std::size_t middling_cycles = 150;  // of all together
-
-// 0, 1, 2, 3, 4, 6, 8, 12, 16, ...
-std::size_t next_rank(std::size_t rank) {
-  return rank + std::max<std::size_t>(std::bit_floor(rank) / 2, 1);
-}
 
 // What each probe found in one shell.
 struct Findings {
@@ -138,45 +132,77 @@ void store(Findings& found, std::span<const Row> probes, std::size_t shell, Shel
   choose_chords(form, probes, found.chords, shell, out);
 }
 
+// Evenly spread, and the same on every system. The logistic quantile is near the normal one.
+std::vector<Weights> scattered_directions(std::size_t rank, std::size_t count) {
+  constexpr Row primes{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37};
+  std::vector<Weights> directions(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t j = 0; j < rank; ++j) {
+      const double share = std::fmod(static_cast<double>(i + 1) * std::sqrt(primes[j]), 1.0);
+      directions[i][j] = static_cast<float>(std::log(share / (1.0 - share)));
+    }
+  }
+  return directions;
+}
+
+// Of many samples, keeps those that end the largest cycles along many more directions.
+void thin_out(const SampleColumns& table, Residue residue, Rows& rows) {
+  SampleColumns part;
+  gather_rows(table, rows, part);
+  SampleSet tips;
+  tips.clear(rows.size());
+  const auto count = 24 * table.rank * table.rank;
+  TipFinder().find(part, scattered_directions(table.rank, count), 6, residue, false, tips);
+  Rows kept;
+  tips.list(kept);
+  for (std::uint32_t& row : kept) row = rows[row];
+  rows = std::move(kept);
+}
+
 }  // namespace
 
-void find_shells(const SampleColumns& table, bool shared, SignalCounter& counter, Shells& out) {
+void find_shells(const SampleColumns& table, Residue residue, bool shared, SignalCounter& counter,
+                 Shells& out) {
   constexpr float rounding = 1e-5F;  // the coordinates have unit variance
-  out.is_dense = shared && table.rank <= 3;
-  const std::vector<Row> probes = out.is_dense
+  const std::vector<Row> probes = shared && table.rank <= 3
                                       ? cube_directions(table.rank, table.rank == 2 ? 6 : 2, 3)
                                       : probe_directions(table.rank, shared ? 6 : 3);
   std::vector<Findings> findings;
   out.ranks = {0};
-  out.largest.clear();
   out.middling.clear();
-  out.outer.clear();
-  if (shared && !out.is_dense) {
-    std::vector<PathAxis> axes(table.rank);
-    for (std::size_t j = 0; j < table.rank; ++j) axes[j].weights[j] = 1.0F;
-    add_outermost(table, axes, out.outer, outer_runs);
-  }
+  SampleSet outer;
+  outer.clear(table.samples);
+  std::vector<PathAxis> axes(std::min<std::size_t>(table.rank, 6));
+  for (std::size_t j = 0; j < axes.size(); ++j) axes[j].weights[j] = 1.0F;
+  std::vector<std::size_t> outermost;
+  add_outermost(table, axes, outermost, shared ? 2000 : 500);
+  for (const std::size_t sample : outermost) outer.add(sample);
   for (std::size_t p = 0; p < probes.size(); ++p) {
     counter.count(table, rounded(probes[p]), rounding);
     counter.rank();
     const auto cycles = counter.cycles();
-    const auto note = [&](std::size_t first, std::size_t count, auto& ends) {
-      for (std::size_t i = first; i < std::min(first + count, cycles.size()); ++i) {
-        ends.push_back(
-            {counter.turns()[cycles[i].high].sample, counter.turns()[cycles[i].low].sample});
-      }
+    const auto tips_of = [&](std::size_t i) {
+      return std::array{counter.turns()[cycles[i].high].sample,
+                        counter.turns()[cycles[i].low].sample};
     };
-    note(0, largest_cycles, out.largest);
-    note(cycles.size() / 60, 1 + middling_cycles / probes.size(), out.middling);
+    for (std::size_t i = 0; i < std::min<std::size_t>(shared ? 48 : 12, cycles.size()); ++i) {
+      for (const std::size_t sample : tips_of(i)) outer.add_with_neighbours(sample);
+    }
+    const std::size_t middle = cycles.size() / 60, each = 1 + middling_cycles / probes.size();
+    for (std::size_t i = middle; i < std::min(middle + each, cycles.size()); ++i) {
+      out.middling.push_back(tips_of(i));
+    }
     for (std::size_t shell = 0; out.ranks[shell] < cycles.size(); ++shell) {
       if (shell == findings.size()) {
         findings.emplace_back(probes.size());
-        out.ranks.push_back(next_rank(out.ranks.back()));
+        out.ranks.push_back(rank_of_shell(out.ranks.size()));
       }
       const auto these = cycles.first(std::min(out.ranks[shell + 1], cycles.size()));
       findings[shell].add(table, counter.turns(), these.subspan(out.ranks[shell]), p);
     }
   }
+  outer.list(out.outer);
+  if (shared) thin_out(table, residue, out.outer);
   shape(out, findings.size(), table.rank);
   for (std::size_t shell = 0; shell < findings.size(); ++shell)
     store(findings[shell], probes, shell, out);
@@ -207,9 +233,7 @@ void transfer_shells(const Outline& known, const SampleColumns& table, Shells& o
   shape(out, shells.size(), rank);
   out.ranks = shells.ranks;
   out.counts = shells.counts;
-  out.largest = shells.largest;
   out.outer = shells.outer;
-  out.is_dense = shells.is_dense;
   for (std::size_t shell = 0; shell < shells.size(); ++shell) {
     const auto image = [&](const SampleColumns& rows, std::size_t first, std::size_t size) {
       Row sum{};

@@ -14,12 +14,13 @@ struct ElasticHistory {
   const TensorSeries& stress;
   Repetition repetition;
   const Vector* normal;  // may be null or NaN
+  bool closely;          // its error is to be small, at some cost
 };
 
 // A reversal of a cycle, as it was counted.
 struct Tip {
   plasticity::LocalState state;
-  std::size_t place;  // its sample, or its loop
+  std::size_t sample;
 };
 
 class Shortcut {
@@ -34,8 +35,8 @@ class Shortcut {
   Shortcut& operator=(const Shortcut&) = delete;
   virtual ~Shortcut() = default;
 
-  // For each pair of tips, equally many states that its cycle passes on a closer look. Empty if
-  // that fails. `table` has the coordinates of the elastic stress.
+  // The state at each tip, on a closer look. Empty if that fails. `table` has the coordinates of
+  // the elastic stress.
   [[nodiscard]] virtual std::vector<plasticity::LocalState> retrace(
       const Coordinates& /*table*/, std::span<const Tip> tips) const {
     std::vector<plasticity::LocalState> states;
@@ -43,6 +44,14 @@ class Shortcut {
     for (const Tip& tip : tips) states.push_back(tip.state);
     return states;
   }
+
+  // Of a signal in one loop: how far its tips may both be off, and how far it may get beyond them.
+  struct Margin {
+    double shift, beyond;
+  };
+  // Where loops replace the samples: for each, the margin of the signal with these weights.
+  virtual void find_margins(const Loops& /*loops*/, std::span<const double> /*weights*/,
+                            std::span<Margin> /*out*/) const {}
 
   [[nodiscard]] const Doubt& doubt() const { return doubt_; }
 

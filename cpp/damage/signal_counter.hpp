@@ -33,12 +33,17 @@ class SignalCounter {
   [[nodiscard]] std::span<Cycle> cycles() { return cycles_; }
   // Their reversals in time, from the highest around to it again.
   [[nodiscard]] std::span<const Turn> turns() const { return {turns_.data(), turn_count_}; }
+  // Of all reversals, up to `most` on either side within this share of the range of its extreme.
+  std::span<const Turn> rivals(float share, std::size_t most);
+  // Away from a sample either way, the reversals that pass all nearer ones. Among them are those of
+  // the loops whose span holds the sample.
+  std::span<const Turn> records_about(std::size_t sample);
 
  private:
   void find_reversals(const SampleColumns& table, const Weights& weights);
   void drop_small_cycles(float gate);
 
-  std::vector<Turn> reversals_, turns_;
+  std::vector<Turn> reversals_, turns_, found_;
   std::size_t first_ = 0, last_ = 0;  // the highest reversal, and its copy a pass later
   std::size_t turn_count_ = 0;
   std::vector<Cycle> cycles_, sorted_;

@@ -117,6 +117,49 @@ void SignalCounter::recount(float gate) {
   }
 }
 
+std::span<const SignalCounter::Turn> SignalCounter::rivals(float share, std::size_t most) {
+  found_.clear();
+  if (turn_count_ == 0) return {};
+  const auto [low, high] = std::ranges::minmax(turns(), {}, &Turn::value);
+  const float margin = share * (high.value - low.value);
+  // Peaks and valleys take turns.
+  for (std::size_t side = 0; side < 2; ++side) {
+    const float sign = side == 0 ? 1.0F : -1.0F;
+    const float level = (side == 0 ? high.value : -low.value) - margin;
+    const std::size_t known = found_.size();
+    for (std::size_t i = first_ + side; i < last_; i += 2) {
+      if (sign * reversals_[i].value >= level) found_.push_back(reversals_[i]);
+    }
+    if (found_.size() <= known + most) continue;
+    const auto found = std::span(found_).subspan(known);
+    std::ranges::nth_element(found, found.begin() + static_cast<std::ptrdiff_t>(most),
+                             std::greater{}, [=](const Turn& turn) { return sign * turn.value; });
+    found_.resize(known + most);
+  }
+  return found_;
+}
+
+std::span<const SignalCounter::Turn> SignalCounter::records_about(std::size_t sample) {
+  found_.clear();
+  const auto all = std::span(reversals_).first(last_ - first_);
+  const auto next = std::ranges::lower_bound(all, sample, {}, &Turn::sample);
+  float low = never, high = -never;
+  const auto visit = [&](const Turn& turn) {
+    if (turn.value >= low && turn.value <= high) [[likely]]
+      return;
+    low = std::min(low, turn.value);
+    high = std::max(high, turn.value);
+    found_.push_back(turn);
+  };
+  std::for_each(next, all.end(), visit);
+  std::for_each(all.begin(), next, visit);
+  low = never;
+  high = -never;
+  std::for_each(std::reverse_iterator(next), all.rend(), visit);
+  std::for_each(all.rbegin(), std::reverse_iterator(next), visit);
+  return found_;
+}
+
 // A counting sort on the leading bits of the range.
 void SignalCounter::rank() {
   constexpr std::uint32_t shift = 15, last_bucket = 12 * 256 + 1;

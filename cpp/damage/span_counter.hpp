@@ -8,6 +8,7 @@
 
 #include <bit>
 
+#include "numeric/ordered_key.hpp"
 #include "numeric/simd.hpp"
 #include "paths/rainflow.hpp"
 
@@ -19,10 +20,10 @@ struct Extremes {
   using Pair = xsimd::make_sized_batch_t<double, 2>;
   std::array<Pair, N> pairs;
 
-  template <class ValueOf>
-  CRITPLANE_INLINE static Extremes of(const ValueOf& value_of) {
+  template <class Companion>
+  CRITPLANE_INLINE static Extremes of(const Companion& companion) {
     Extremes all;  // NOLINT(*-member-init)
-    for (std::size_t k = 0; k < N; ++k) all.pairs[k] = Pair(value_of(k)) ^ Pair(0.0, -0.0);
+    for (std::size_t k = 0; k < N; ++k) all.pairs[k] = Pair(companion(k)) ^ Pair(0.0, -0.0);
     return all;
   }
   friend CRITPLANE_INLINE Extremes operator|(Extremes a, const Extremes& b) {
@@ -67,21 +68,23 @@ class SpanCounter {
     if (top_ == 0) return;
     follow(0, sink);
     for (std::size_t k = stack_bottom; k < top_; ++k) {
-      emit(stack_[k].end, stack_[k + 1].end, 0.5, stack_[k + 1].before, sink);
+      const double sign = ((top_ - k) % 2 == 0) == rising_ ? 1.0 : -1.0;
+      emit(stack_[k].end, stack_[k + 1].end, sign, 0.5, stack_[k + 1].before, sink);
     }
   }
 
  private:
-  // Below the first reversal lie some that no sample reaches.
-  static constexpr std::size_t stack_bottom = 2;
+  // Below the first reversal lie some that no sample reaches. A step looks three down, also when
+  // the first has closed.
+  static constexpr std::size_t stack_bottom = 4;
   static constexpr std::size_t slots = rainflow_block + 1;  // slot 0 is the sample before the block
-  static constexpr std::size_t window = 16;  // slots that are compared with a level all at once
+  static constexpr std::size_t window = 24;  // slots that are compared with a level all at once
+  static constexpr std::size_t chains = std::max<std::size_t>(4 / N, 1);
 
-  // A valley's value is negated, to be treated like a peak.
-  struct End {
-    double height;
-    std::uint32_t step;
-    float sign;
+  // The key is of its height. A valley's value is negated, to be treated like a peak.
+  struct alignas(16) End {
+    std::int64_t key;
+    std::size_t step;
   };
   struct Reversal {
     Extremes<N> before;  // since the reversal below
@@ -90,13 +93,15 @@ class SpanCounter {
   struct Leg {
     Extremes<N> within;
     End end;
+    double sign;
     std::uint32_t first, last;  // slots
   };
   struct Loop {
     Extremes<N> span;  // up to the leg that closes it
     End first, second;
     const Leg* leg;
-    double count;
+    std::uint32_t closure;  // the last slot that is not past its level
+    float count;
   };
 
   [[nodiscard]] CRITPLANE_INLINE Extremes<N> at(std::size_t slot) const {
@@ -112,9 +117,8 @@ class SpanCounter {
         continue;
       }
       rising_ = signal[slot] > signal[0];
-      const float sign = rising_ ? -1.0F : 1.0F;
-      stack_.assign(stack_bottom, {since_, {infinity, 0, 0.0F}});
-      stack_.push_back({since_, {sign * signal[0], 0, sign}});
+      stack_.assign(stack_bottom, {since_, {key_of(infinity), 0}});
+      stack_.push_back({since_, {key_of(rising_ ? -signal[0] : signal[0]), 0}});
       top_ = stack_bottom;
       return;
     }
@@ -122,46 +126,77 @@ class SpanCounter {
 
   // Lists the slots at which the signal turns, and then the last slot. Gives their number.
   std::size_t find_ends(std::size_t count) {
+    constexpr std::size_t word = 64;
     std::uint32_t* out = ends_.data();
-    for (std::size_t base = 0; base < count; base += 32) {
-      const std::size_t size = std::min<std::size_t>(count - base, 32);
-      std::uint64_t up = 0, down = 0;
-      for (std::size_t t = 0; t < size; t += Doubles::size) {
-        const auto from = Doubles::load_unaligned(&columns_[0][base + t]);
-        const auto to = Doubles::load_unaligned(&columns_[0][base + t + 1]);
-        up |= (to > from).mask() << t;
-        down |= (to < from).mask() << t;
+    std::uint64_t rising = rising_ ? 1 : 0;
+    for (std::size_t base = 0; base < count; base += word) {
+      const std::size_t size = std::min(count - base, word);
+      const double* const signal = &columns_[0][base];
+      std::uint64_t rises = 0;
+      Doubles::batch_bool_type level(false);
+      for (std::size_t t = 0; t < word; t += Doubles::size) {
+        const auto from = Doubles::load_unaligned(signal + t);
+        const auto to = Doubles::load_unaligned(signal + t + 1);
+        rises |= (to > from).mask() << t;
+        level = level | (to == from);
       }
-      // A level step keeps the heading, as a sum passes on its carry.
-      const std::uint64_t rose = (~down + up + (rising_ ? 1U : 0U)) ^ ~down ^ up;
-      rising_ = ((rose >> size) & 1U) != 0;
-      std::uint64_t bits = (rose ^ (rose >> 1U)) & ((std::uint64_t{1} << size) - 1);
+      if (xsimd::any(level)) [[unlikely]] {
+        std::uint64_t still = 0;
+        for (std::size_t t = 0; t < word; t += Doubles::size) {
+          const auto from = Doubles::load_unaligned(signal + t);
+          still |= (Doubles::load_unaligned(signal + t + 1) == from).mask() << t;
+        }
+        // A level step keeps the heading, as a sum passes on its carry.
+        rises |= still & ~((rises | still) + rises + rising);
+      }
+      std::uint64_t bits = (rises ^ (rises << 1U | rising)) & (~std::uint64_t{0} >> (word - size));
+      rising = (rises >> (size - 1)) & 1U;
       std::uint32_t* const end = out + std::popcount(bits);
       do {
-        for (std::size_t i = 0; i < 6; ++i, bits &= bits - 1) {
+        for (std::size_t i = 0; i < 9; ++i, bits &= bits - 1) {
           *out++ = static_cast<std::uint32_t>(base + std::countr_zero(bits));
         }
       } while (out < end);
       out = end;
     }
+    rising_ = rising != 0;
     *out++ = static_cast<std::uint32_t>(count);
     return static_cast<std::size_t>(out - ends_.data());
   }
 
-  std::size_t find_legs(std::size_t count) {
-    float sign = rising_ ? 1.0F : -1.0F;
-    const std::size_t legs = find_ends(count);
-    for (std::size_t i = 0; i < legs; ++i) caps_[ends_[i]] = -infinity;
-    Extremes<N> running = so_far_[0] = at(0);
-    for (std::size_t slot = 1; slot <= count; ++slot) {
-      so_far_[slot] = running = running.capped(caps_[slot - 1]) | at(slot);
+  // Each slot waits for the one before it, so several chains run at once. All but the first start
+  // at a reversal. One that runs on into the next finds the same values there.
+  void find_extremes_so_far(std::size_t legs) {
+    std::array<std::size_t, chains + 1> starts{};
+    std::size_t longest = 0;
+    for (std::size_t c = 1; c <= chains; ++c) {
+      starts[c] = ends_[(legs - 1) * c / chains];
+      longest = std::max(longest, starts[c] - starts[c - 1]);
     }
+    so_far_[0] = at(0);
+    // One variable for each, which keeps them in registers.
+    [&]<std::size_t... c>(std::index_sequence<c...>) {
+      [&](auto... running) {
+        const auto step = [this](std::size_t slot, Extremes<N>& each) {
+          so_far_[slot + 1] = each = each.capped(caps_[slot]) | at(slot + 1);
+        };
+        for (std::size_t t = 0; t < longest; ++t) (step(starts[c] + t, running), ...);
+      }(at(starts[c])...);
+    }(std::make_index_sequence<chains>{});
+  }
+
+  std::size_t find_legs(std::size_t count) {
+    double sign = rising_ ? 1.0 : -1.0;
+    const std::size_t legs = find_ends(count), step = step_;
+    for (std::size_t i = 0; i < legs; ++i) caps_[ends_[i]] = -infinity;
+    find_extremes_so_far(legs);
     std::uint32_t first = 0;
     for (std::size_t i = 0; i < legs; ++i, sign = -sign) {
       const std::uint32_t last = ends_[i];
       caps_[last] = infinity;
       legs_[i] = {at(first) | so_far_[last],
-                  {sign * columns_[0][last], static_cast<std::uint32_t>(step_ + last), sign},
+                  {key_of(sign * columns_[0][last]), step + last},
+                  sign,
                   first,
                   last};
       first = last;
@@ -176,39 +211,48 @@ class SpanCounter {
     const Leg* const end = leg + find_legs(count);
     if (stack_.size() < top_ + count + 3) stack_.resize(2 * top_ + count + 3);
     // Reaching a level closes a loop only at a reversal, which is the end of any dwell.
-    double& unfinished = legs_[end - leg - 1].end.height;
-    if (count > 0) unfinished = std::nextafter(unfinished, -infinity);
+    if (count > 0) --legs_[end - leg - 1].end.key;
     while (leg != end) {
-      for (const Loop& loop : std::span(loops_).first(close_loops(leg, end))) {
-        emit(loop.first, loop.second, loop.count, loop.span | up_to(loop.first.height, *loop.leg),
-             sink);
+      const std::span loops = std::span(loops_).first(
+          route_->repeats() ? close_loops<false>(leg, end) : close_loops<true>(leg, end));
+      for (Loop& loop : loops) loop.closure = closure_of(value_of(loop.first.key), *loop.leg);
+      for (const Loop& loop : loops) {
+        emit(loop.first, loop.second, loop.leg->sign, loop.count, loop.span | closing(loop), sink);
       }
     }
     if (count > 0) since_ = stack_[top_--].before;
   }
 
   // Each step either closes a loop or pushes a leg's end. Gives the number of loops.
+  template <bool Halves>
   std::size_t close_loops(const Leg*& next, const Leg* end) {
     static constexpr std::array<double, 2> cap_if_closed{-infinity, infinity};
     const Leg* leg = next;
     Reversal* top = &stack_[top_];
-    const Reversal* const open_end = route_->repeats() ? nullptr : &stack_[stack_bottom + 1];
+    const Reversal* const open_end = &stack_[stack_bottom + 1];
     Extremes<N> since = since_;  // from the top reversal to the start of the leg
     Loop* loop = loops_.data();
+    // The next step's keys are loaded for either outcome, before this one's is known.
+    std::int64_t key = leg->end.key, level = top[-1].end.key;
     while (leg != end && loop != loops_.data() + loops_.size()) {
-      const std::ptrdiff_t closes = leg->end.height >= top[-1].end.height ? 1 : 0;
+      const std::int64_t closes = key >= level ? 1 : 0;
       const Extremes<N> span = top[0].before | since;
-      *loop = {span, top[-1].end, top[0].end, leg, 1.0};
-      if (top == open_end) [[unlikely]] {
-        if (closes != 0) {
-          loop++->count = 0.5;
-          top[-1] = top[0];
-          --top;
-          continue;
-        }
+      loop->span = span;
+      std::memcpy(&loop->first, &top[-1].end, sizeof(End));
+      std::memcpy(&loop->second, &top[0].end, sizeof(End));
+      loop->leg = leg;
+      loop->count = 1.0F;
+      if (Halves && top == open_end && closes != 0) [[unlikely]] {
+        loop++->count = 0.5F;
+        top[-1] = top[0];
+        level = (--top)[-1].end.key;
+        continue;
       }
-      top[1] = {since | leg->within, leg->end};
+      top[1].before = since | leg->within;
+      std::memcpy(&top[1].end, &leg->end, sizeof(End));
       since = (span | top[-1].before).capped(cap_if_closed[closes]);
+      level = choose_key(-closes, top[-3].end.key, top[0].end.key);
+      key = choose_key(-closes, key, leg[1].end.key);
       loop += closes;
       leg += 1 - closes;
       top += 1 - 3 * closes;
@@ -219,49 +263,52 @@ class SpanCounter {
     return static_cast<std::size_t>(loop - loops_.data());
   }
 
-  // The extremes on a leg until it passes a height.
-  [[nodiscard]] CRITPLANE_INLINE Extremes<N> up_to(double level, const Leg& leg) const {
-    const auto height = [&](std::size_t slot) { return leg.end.sign * columns_[0][slot]; };
+  [[nodiscard]] CRITPLANE_INLINE std::uint32_t closure_of(double level, const Leg& leg) const {
     std::size_t low = leg.first;
-    const auto try_step = [&](std::size_t step) {
-      const std::size_t slot = std::min<std::size_t>(low + step, leg.last);
-      low += (slot - low) & (0 - static_cast<std::size_t>(height(slot) <= level));
-    };
-    if (leg.last - leg.first >= window) {
-      for (std::size_t step = rainflow_block; step >= window; step /= 2) try_step(step);
+    if (leg.last - leg.first > window) [[unlikely]] {
+      while (low + window < leg.last && leg.sign * columns_[0][low + window] <= level)
+        low += window;
     }
     std::uint64_t beyond = std::uint64_t{1} << std::min<std::size_t>(leg.last - low, window);
-    const Doubles sign(leg.end.sign);
+    const Doubles sign(leg.sign);
     for (std::size_t t = 0; t < window; t += Doubles::size) {
       beyond |= (sign * Doubles::load_unaligned(&columns_[0][low + 1 + t]) > level).mask() << t;
     }
-    low += static_cast<std::size_t>(std::countr_zero(beyond));
-    const std::size_t high = std::min<std::size_t>(low + 1, leg.last);
-    const double fraction = (level - height(low)) / max(height(high) - height(low), 1e-300);
-    const auto there = Extremes<N>::of([&](std::size_t k) {
-      return columns_[1 + k][low] +
-             min(fraction, 1.0) * (columns_[1 + k][high] - columns_[1 + k][low]);
-    });
-    // At the leg's first slot, so_far_ is still of the leg before.
-    return at(leg.first) | there | so_far_[low].capped(low > leg.first ? infinity : -infinity);
+    return static_cast<std::uint32_t>(low + std::countr_zero(beyond));
   }
 
+  // The extremes on the leg that closes a loop, until it does.
+  [[nodiscard]] CRITPLANE_INLINE Extremes<N> closing(const Loop& loop) const {
+    static constexpr std::array<double, 2> cap_if_moved{-infinity, infinity};
+    const Leg& leg = *loop.leg;
+    const std::size_t low = loop.closure, high = std::min<std::size_t>(low + 1, leg.last);
+    const double from = leg.sign * columns_[0][low], rise = leg.sign * columns_[0][high] - from;
+    const double fraction = min((value_of(loop.first.key) - from) / max(rise, 1e-300), 1.0);
+    const auto there = Extremes<N>::of([&](std::size_t k) {
+      return columns_[1 + k][low] + fraction * (columns_[1 + k][high] - columns_[1 + k][low]);
+    });
+    // At the leg's first slot, so_far_ is still of the leg before.
+    return at(leg.first) | there | so_far_[low].capped(cap_if_moved[low > leg.first ? 1 : 0]);
+  }
+
+  // The sign is that of the first end's height.
   template <class Sink>
-  CRITPLANE_INLINE void emit(const End& first, const End& second, double count,
+  CRITPLANE_INLINE void emit(const End& first, const End& second, double sign, double count,
                              const Extremes<N>& span, const Sink& sink) const {
-    if (first.height + second.height < route_->least_range()) return;
-    sink(RainflowCycle{first.sign * first.height, second.sign * second.height, count,
-                       route_->sample_at(first.step), route_->sample_at(second.step)},
+    const double from = value_of(first.key), to = value_of(second.key);
+    if (from + to < route_->least_range()) return;
+    sink(RainflowCycle{sign * from, -sign * to, count, route_->sample_at(first.step),
+                       route_->sample_at(second.step)},
          span);
   }
 
   Extremes<N> since_;
-  std::array<Extremes<N>, slots> so_far_;  // since the last reversal, without it
-  std::array<Leg, slots> legs_;
+  std::array<Extremes<N>, 2 * slots> so_far_;  // since the last reversal, without it
+  std::array<Leg, slots + 1> legs_{};
   std::array<Loop, 64> loops_;
-  std::array<std::array<double, slots + window + Doubles::size>, 1 + N> columns_{};
-  std::array<double, slots> caps_;
-  std::array<std::uint32_t, slots + 8> ends_;
+  std::array<std::array<double, 2 * slots + 6>, 1 + N> columns_{};
+  std::array<double, 2 * slots> caps_;
+  std::array<std::uint32_t, slots + 12> ends_;
   std::vector<Reversal> stack_;
   const RainflowRoute* route_ = nullptr;
   std::size_t top_ = 0;   // zero until the signal first moves

@@ -9,6 +9,7 @@
 namespace critplane::CRITPLANE_ISA::damage {
 
 struct LaneSignal;
+class TopCounter;
 
 class SplitStager {
  public:
@@ -21,21 +22,23 @@ class SplitStager {
   SplitStager& operator=(const SplitStager&) = delete;
   ~SplitStager();
 
-  // Takes at most a plane for each lane.
+  // Its loops and samples. Takes at most a plane for each lane.
   void stage(const Digest& digest, const LaneSignal& counted, std::span<const Attempt> planes,
              const Sink& sink);
 
-  // Sets the planes for `stage_loops`, which takes up to PlaneScorer::most_cycles on one of them.
+  // Sets the planes for the functions below.
   void aim(const NodeHistory& history, std::span<const Attempt> planes);
+  // Up to PlaneScorer::most_cycles, on one of them.
   void stage_loops(const Loops& loops, std::size_t first, std::size_t count, std::size_t lane);
+  // These put a plane in each lane, and a cycle or shell in each row.
+  void stage_top(TopCounter& counter, std::size_t cycles);
+  void stage_shells(const Shells& shells, std::size_t first_shell, std::size_t first_row);
 
  private:
   struct Buffers;
 
   void stage_samples(const Digest& digest, const LaneSignal& counted, std::size_t lanes,
                      const Sink& sink);
-  void stage_shells(const Digest& digest, const LaneSignal& counted, std::size_t lane,
-                    const Sink& sink);
 
   PlaneValues<Floats>* values_;
   double gate_;

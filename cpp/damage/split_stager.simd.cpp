@@ -3,6 +3,7 @@
 #include "damage/lane_counter.hpp"
 #include "damage/shells.hpp"
 #include "damage/split_signals.hpp"
+#include "damage/top_counter.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
@@ -12,10 +13,15 @@ constexpr std::size_t companions = with_shear_magnitude;
 constexpr std::size_t negated(std::size_t signal) { return split::across + signal; }
 static_assert(negated(split::plastic_shear) + 1 == companions);
 
-Weights lane_weights(const LaneSignal& signal, std::size_t rank, std::size_t lane) {
-  Weights weights{};
-  for (std::size_t j = 0; j < rank; ++j) weights[j] = signal.weight[j][lane];
-  return weights;
+// From the largest of each companion.
+template <class Largest>
+CRITPLANE_INLINE void set_values(const Largest& largest, PlaneValues<Floats>& values) {
+  split::Signals<Floats> high, low;
+  for (std::size_t k = 0; k < split::signals; ++k) {
+    high[k] = largest(k);
+    low[k] = k == split::normal || k == split::across ? Floats(0.0F) : largest(negated(k));
+  }
+  split::set_values(high, low, values);
 }
 
 // One plane's signals, with the same weights in every lane.
@@ -49,7 +55,6 @@ class BroadcastSignals {
 
 struct SplitStager::Buffers {
   std::array<LaneSignal, companions> signals{};
-  SignalBlock<PlaneScorer::most_cycles> counts{};
   LaneCounter<companions> counter;
 };
 
@@ -69,11 +74,9 @@ void SplitStager::stage(const Digest& digest, const LaneSignal& counted,
                                              sink(lane, {&loops->counts[first], count});
                                            });
     }
-    if (digest.first_shell < digest.history->outline().shells.size()) {
-      stage_shells(digest, counted, lane, sink);
-    }
   }
-  if (digest.samples != nullptr) stage_samples(digest, counted, planes.size(), sink);
+  if (digest.samples != nullptr && !digest.is_top)
+    stage_samples(digest, counted, planes.size(), sink);
 }
 
 void SplitStager::aim(const NodeHistory& history, std::span<const Attempt> planes) {
@@ -92,6 +95,14 @@ void SplitStager::aim(const NodeHistory& history, std::span<const Attempt> plane
             [j](LaneSignal& s) -> auto& { return s.weight[j]; });
     }
   }
+  // The lanes to spare repeat the last plane.
+  const auto repeat = [last = planes.size() - 1](LaneValues& values) {
+    std::ranges::fill(std::span(values).subspan(last + 1), values[last]);
+  };
+  for (LaneSignal& signal : buffers_->signals) {
+    repeat(signal.offset);
+    std::ranges::for_each(std::span(signal.weight).first(stress.rank), repeat);
+  }
 }
 
 void SplitStager::stage_samples(const Digest& digest, const LaneSignal& counted, std::size_t lanes,
@@ -99,13 +110,8 @@ void SplitStager::stage_samples(const Digest& digest, const LaneSignal& counted,
   check_interrupt();
   const auto stage_cycles = [&](std::size_t lane, const LaneCycles<companions>& cycles) {
     for (std::size_t i = 0; i < cycles.size; i += lane_count) {
-      const auto at = [&](std::size_t k) { return Floats::load_unaligned(&cycles.largest[k][i]); };
-      split::Signals<Floats> high, low;
-      for (std::size_t k = 0; k < split::signals; ++k) {
-        high[k] = at(k);
-        low[k] = k == split::normal || k == split::across ? Floats(0.0F) : at(negated(k));
-      }
-      split::set_values(high, low, values_[i / lane_count]);
+      set_values([&](std::size_t k) { return Floats::load_unaligned(&cycles.largest[k][i]); },
+                 values_[i / lane_count]);
     }
     sink(lane, {cycles.count.data(), cycles.size});
   };
@@ -129,34 +135,36 @@ void SplitStager::stage_loops(const Loops& loops, std::size_t first, std::size_t
   }
 }
 
+void SplitStager::stage_top(TopCounter& counter, std::size_t cycles) {
+  if (cycles == 0) return;
+  const auto& signals = buffers_->signals;
+  std::array<std::array<Floats, TopCounter::most_cycles>, companions> largest;
+  for (std::size_t k = 0; k < companions; ++k) {
+    counter.find_largest(signals[k], k == split::across ? &signals[split::shear] : nullptr,
+                         largest[k].data());
+  }
+  for (std::size_t row = 0; row < cycles; ++row) {
+    set_values([&](std::size_t k) { return largest[k][row]; }, values_[row]);
+  }
+}
+
 // The two shears along the counted direction turn about where the counted signal does.
-void SplitStager::stage_shells(const Digest& digest, const LaneSignal& counted, std::size_t lane,
-                               const Sink& sink) {
-  const Shells& shells = digest.history->outline().shells;
-  const std::size_t rank = shells.centre.rank, count = shells.size() - digest.first_shell;
-  const auto width = [&](const LaneSignal& signal, const SampleColumns& form, std::size_t first) {
-    return width_of(shells, form, lane_weights(signal, rank, lane), first);
-  };
-  const BroadcastSignals signals(buffers_->signals.data(), lane, rank);
-  const float least = static_cast<float>(gate_) * lane_of(width(counted, shells.width, 0), 0);
-  for (std::size_t i = 0; i < count; i += lane_count) {
-    const std::size_t first = digest.first_shell + i;
-    const auto middle = signals.at(shells.centre, first);
-    split::Signals<Floats> half;
+void SplitStager::stage_shells(const Shells& shells, std::size_t first_shell,
+                               std::size_t first_row) {
+  for (std::size_t shell = first_shell, row = first_row; shell < shells.size(); ++shell, ++row) {
+    split::Signals<Floats> middle, half;
     for (std::size_t k = 0; k < split::signals; ++k) {
+      const ShellWidths signal(shells, buffers_->signals[k]);
       const bool along = k == split::shear || k == split::plastic_shear;
-      half[k] = 0.5F * width(buffers_->signals[k], along ? shells.width : shells.reach, first);
+      middle[k] = signal.middle(shell);
+      half[k] = 0.5F * signal.width(along ? shells.width : shells.reach, shell);
     }
     auto high = half + middle;
     const Floats u = abs(middle[split::shear]), v = abs(middle[split::across]);
     high[split::across] = max(split::magnitude(u + half[split::shear], v),
                               split::magnitude(u, v + half[split::across]));
-    split::set_values(high, half - middle, values_[i / lane_count]);
-    xsimd::select(width(counted, shells.width, first) >= least,
-                  Floats::load_unaligned(&shells.counts[first]), Floats(0.0F))
-        .store_aligned(&buffers_->counts[i]);
+    split::set_values(high, half - middle, values_[row]);
   }
-  sink(lane, {buffers_->counts.data(), count});
 }
 
 }  // namespace critplane::CRITPLANE_ISA::damage

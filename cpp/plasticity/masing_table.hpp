@@ -31,6 +31,7 @@ class MasingTable {
     top_ = std::bit_cast<std::uint32_t>(std::max(static_cast<float>(1.001 * largest), 1e-20F)) >>
            shift;
     cells_.reserve(64);
+    errors_.reserve(64);
     // A parabola for each cell, from the top down to where nothing yields.
     Value high = per_load((top_ + 1) << shift);
     for (std::uint32_t cell = top_; lane_of(high, 2) > 1e-5F && cells_.size() < most_cells;
@@ -40,17 +41,46 @@ class MasingTable {
       const Value bend = 2.0F * (low + high) - 4.0F * middle;
       cells_.push_back({low, high - low - bend, bend});
       high = low;
+      // The next term of a smooth rule is cubic, and errs most about here. Half as much again
+      // covers those after it.
+      const std::uint32_t bits = (cell << shift) + cell_mask / 5;
+      const float load = std::bit_cast<float>(bits);
+      errors_.push_back(1.5F * xsimd::abs(load * per_load(bits) - (*this)(load)));
     }
+    errors_.push_back(xsimd::abs(high) * top_of(cells_.size()));
     cells_.push_back({Value(0.0F), Value(0.0F), Value(0.0F)});
   }
 
   CRITPLANE_INLINE Value operator()(float load) const {
     const auto bits = std::bit_cast<std::uint32_t>(std::abs(load));
-    const auto& [low, slope, bend] =
-        cells_[std::min<std::size_t>(top_ - (bits >> shift), cells_.size() - 1)];
+    const auto& [low, slope, bend] = cells_[cell_of(load)];
     const float along =
         static_cast<float>(static_cast<std::int32_t>(bits & cell_mask)) / (cell_mask + 1);
     return load * (low + along * (slope + along * bend));
+  }
+
+  // The cells run from the largest loads down to zero.
+  [[nodiscard]] std::size_t cells() const { return cells_.size(); }
+  [[nodiscard]] CRITPLANE_INLINE std::size_t cell_of(float load) const {
+    const auto bits = std::bit_cast<std::uint32_t>(std::abs(load));
+    return std::min<std::size_t>(top_ - (bits >> shift), cells_.size() - 1);
+  }
+  [[nodiscard]] float top_of(std::size_t cell) const {
+    return std::bit_cast<float>(((top_ + 1 - static_cast<std::uint32_t>(cell)) << shift) - 1);
+  }
+  // At most, for each entry of a value in that cell.
+  [[nodiscard]] const Value& error_in(std::size_t cell) const { return errors_[cell]; }
+
+  // The same for a turn of a history. Its value is a sum over nested branches, each doubled and of
+  // the other sign than the last, so their errors add up to no more than the error's own rises:
+  // two in each cell. The peak that they hang from adds two more values.
+  [[nodiscard]] Value error_of_turn() const {
+    Value sum(0.0F), largest(0.0F);
+    for (const Value& error : errors_) {
+      sum += error;
+      largest = xsimd::max(largest, error);
+    }
+    return 4.0F * (sum + largest);
   }
 
   // What one unit of a value's entry stands for.
@@ -68,6 +98,7 @@ class MasingTable {
   plasticity::Deviator axis_, across_;
   std::uint32_t top_;
   std::vector<std::array<Value, 3>> cells_;
+  std::vector<Value> errors_;
 };
 
 }  // namespace critplane::CRITPLANE_ISA

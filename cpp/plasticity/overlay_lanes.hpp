@@ -53,14 +53,16 @@ class OverlayLanes {
   // Follows the straight line to `target`, and gives the total and the plastic strain there.
   [[nodiscard]] bool move_to(const Vec& target, Vec& strain, Vec& plastic) {
     const Vec line = target - memory_.load;
-    const float size = std::sqrt(xsimd::reduce_max(dot(line, line))) * per_increment_;
-    const int parts = 1 + static_cast<int>(size);
-    for (int left = parts - 1; left >= 0; --left) {
-      const Floats back(static_cast<float>(left) / static_cast<float>(parts));
-      if (!increment(target - back * line, strain, plastic)) return false;
+    const Floats square = dot(line, line) * (per_increment_ * per_increment_);
+    if (xsimd::any(square >= 1.0F)) {
+      const int parts = 1 + static_cast<int>(std::sqrt(xsimd::reduce_max(square)));
+      for (int left = parts - 1; left > 0; --left) {
+        const Floats back(static_cast<float>(left) / static_cast<float>(parts));
+        if (!increment(target - back * line, strain, plastic)) return false;
+      }
     }
     memory_.load = target;
-    return true;
+    return increment(target, strain, plastic);
   }
 
  private:
@@ -90,6 +92,7 @@ class OverlayLanes {
   };
 
   CRITPLANE_INLINE bool increment(const Vec& load, Vec& strain, Vec& plastic) {
+    if (++increments_ % 16 == 0 && busy_ > 0) --busy_;
     const Vec wanted = load + pseudo_plastic_ - memory_.strain;
     Vec step = choose(dot(tangent_.normal, wanted) > 0.0F, tangent_.solve(wanted), wanted);
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
@@ -98,7 +101,6 @@ class OverlayLanes {
       const Vec change = tangent_.solve(residual);
       if (xsimd::all(dot(change, change) <=
                      residual_share * residual_share * dot(step, step) + still_)) {
-        for (std::size_t k = 0; k < yielding_count_; ++k) memory_.slips[yielding_[k]] = trials_[k];
         memory_.strain = memory_.strain + step;
         pseudo_plastic_ = pseudo_plastic_ + slip.pseudo;
         plastic_ = plastic_ + slip.real;
@@ -106,9 +108,24 @@ class OverlayLanes {
         plastic = plastic_ + tangent_.real_share * (change - residual);
         return true;
       }
+      std::copy_n(before_.begin(), busy_, memory_.slips.begin());
       step = step + Floats(iteration < 8 ? 1.0F : 0.5F) * change;
     }
     return false;
+  }
+
+  // Which layers yield cannot be predicted, so all up to the last that did of late are taken.
+  CRITPLANE_INLINE void find_busy_layers(const Vec& strain) {
+    const auto load_of = [&](std::size_t i) {
+      const Vec trial = strain - memory_.slips[i];
+      return dot(trial, trial) * layers_[i].per_squared_radius;
+    };
+    Floats most(0.0F);
+    for (std::size_t i = busy_; i < reached_; ++i) most = xsimd::max(most, load_of(i));
+    if (!xsimd::any(most > 1.0F)) return;
+    std::size_t busy = reached_;
+    while (busy > busy_ && !xsimd::any(load_of(busy - 1) > 1.0F)) --busy;
+    busy_ = busy;
   }
 
   // A layer's stress turns toward the step as it yields. Returning from a trial stress that is
@@ -120,32 +137,37 @@ class OverlayLanes {
            xsimd::any(size * layers_[reached_].per_squared_radius > 1.0F)) {
       ++reached_;
     }
+    find_busy_layers(strain);
+    // In short loops, so that the processor can overlap the roots of several layers.
+    const std::size_t busy = busy_;
+    for (std::size_t i = 0; i < busy; ++i) {
+      const Vec trial = strain - memory_.slips[i];
+      const Floats excess = dot(trial, trial) * layers_[i].per_squared_radius - 1.0F;
+      const Vec further = trial + (0.25F * excess) * step;
+      onward_[i] = 0.25F * excess;
+      inverses_[i] = dot(further, further) + still_;
+    }
+    for (std::size_t i = 0; i < busy; ++i) inverses_[i] = 1.0F / xsimd::sqrt(inverses_[i]);
     Slip sum;
     Vec normal = zero();
     Floats pseudo(0.0F), real(0.0F), softening(0.0F);
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < reached_; ++i) {
+    for (std::size_t i = 0; i < busy; ++i) {
       const Layer& layer = layers_[i];
-      const Vec trial = strain - memory_.slips[i];
-      const Floats excess = dot(trial, trial) * layer.per_squared_radius - 1.0F;
-      const auto yields = excess > 0.0F;
-      if (!xsimd::any(yields)) continue;
-      const Floats on = xsimd::select(yields, Floats(1.0F), Floats(0.0F));
-      const Vec further = trial + (0.25F * xsimd::max(excess, Floats(0.0F))) * step;
-      const Floats inverse = 1.0F / xsimd::sqrt(dot(further, further) + still_);
+      const Vec before = memory_.slips[i], trial = strain - before;
+      const Vec further = trial + onward_[i] * step;
+      const Floats yields = xsimd::bitwise_cast(onward_[i] > 0.0F);
+      const Floats on = yields & Floats(1.0F), inverse = yields & inverses_[i];
       const Floats kept = layer.radius * inverse;
-      const Vec slip = on * (trial - kept * further);
-      const Floats weight = on * layer.pseudo_share;
-      yielding_[count] = i;
-      trials_[count++] = memory_.slips[i] + slip;
+      const Vec slip = on * trial - kept * further;
+      before_[i] = before;
+      memory_.slips[i] = before + slip;
       sum.pseudo = sum.pseudo + Floats(layer.pseudo_share) * slip;
       sum.real = sum.real + Floats(layer.share) * slip;
-      normal = normal + (weight * inverse) * further;
-      pseudo += weight;
+      normal = normal + (layer.pseudo_share * inverse) * further;
+      pseudo += on * layer.pseudo_share;
       real += on * layer.share;
-      softening += weight - weight * kept;
+      softening += layer.pseudo_share * (on - kept);
     }
-    yielding_count_ = count;
     const Floats per_pseudo = 1.0F / (pseudo + 1e-12F);
     const Floats along = (pseudo - softening) * per_pseudo * per_pseudo;
     tangent_ = {normal, 1.0F / (1.0F - softening),
@@ -156,10 +178,10 @@ class OverlayLanes {
   Memory memory_;
   Vec pseudo_plastic_, plastic_;
   Tangent tangent_;
-  std::array<Vec, plasticity::most_layers> trials_;  // the new slips of the yielding layers
-  std::array<std::size_t, plasticity::most_layers> yielding_{};
+  std::array<Vec, plasticity::most_layers> before_;  // the slips, in case a step is taken back
+  std::array<Floats, plasticity::most_layers> onward_, inverses_;
   std::array<Layer, plasticity::most_layers> layers_{};
-  std::size_t layer_count_, reached_ = 0, yielding_count_ = 0;
+  std::size_t layer_count_, reached_ = 0, busy_ = 0, increments_ = 0;
   float per_increment_, still_;
 };
 
