@@ -37,6 +37,12 @@ class Forecaster {
     closer_ = earlier == nullptr ? 1.0 : 2.0;
     all_ = closer_ * care_;
     Survey survey = take_survey(histories);
+    // As after an overload, whose peak of normal stress any loop may hold.
+    if (earlier == nullptr && (survey.ledge > 0.4 || survey.nested > most_nested)) {
+      closer_ = 2.0;
+      all_ = closer_ * care_;
+      survey = take_survey(histories);
+    }
     if (earlier != nullptr) {
       survey.seeds.push_back(*earlier);
       survey.summits.insert(survey.summits.begin(), *earlier);
@@ -52,7 +58,7 @@ class Forecaster {
     const Digests coarse = digester_->coarse(
         survey.summits, {0.08 / all_, 24, many(24.0), detail.alike, detail.with_closures});
     if (survey.ledge > least_ledge) find_ledges(survey, coarse);
-    Effort nearer = effort(0.25, 3.0, 0.0, 0.013 * step_, 0.004);
+    Effort nearer = effort(0.25, 3.0, usual_.has_limit ? 4.0 : 0.0, 0.013 * step_, 0.004);
     nearer.roughness = 0.28;
     found.coarse = search_->run_from(coarse, domain, nearer, survey.seeds);
     found.summits = search_->summits();
@@ -76,7 +82,7 @@ class Forecaster {
 
  private:
   static constexpr std::size_t few_shells = 5, more_shells = 6;  // of 6 cycles, and of 12
-  static constexpr double least_ledge = 0.05;
+  static constexpr double least_ledge = 0.05, most_nested = 0.1;
 
   // The shares are of the highest damage.
   struct Survey {
@@ -137,8 +143,14 @@ class Forecaster {
           std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / best.damage);
     }
     survey.ledge += 0.5 * survey.nested;
+    if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 3.0 * least_ledge);
     survey.rest = digester_->rest_of(best, few_shells);
     survey.seeds.insert(survey.seeds.end(), survey.summits.begin() + 1, survey.summits.end());
+    // That share is a guess, so a slope may turn out to be a summit.
+    if (survey.nested > most_nested) {
+      std::ranges::copy(survey.seeds, std::back_inserter(survey.summits));
+      survey.summits = spread(survey.summits, domain_, 0.3, many(4.0));
+    }
     return survey;
   }
 
@@ -161,7 +173,7 @@ class Forecaster {
     survey.seeds.insert(survey.seeds.end(), centres.begin(), centres.end());
 
     // Those small loops are only guessed at by the top level, and have many ledges of their own.
-    const bool is_nested = survey.nested > 0.1;
+    const bool is_nested = survey.nested > most_nested;
     Effort close = effort(0.12, 1.4 + 8.0 * rough, (is_nested ? 9.0 : 4.5) * (1.0 + rough),
                           (0.003 + 0.1 * (is_nested ? 0.05 : survey.rest)) * step_,
                           0.002 + 0.028 * survey.rest);
