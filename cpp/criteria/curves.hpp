@@ -5,6 +5,7 @@
 
 #include "criteria/flags.hpp"
 #include "criteria/specification.hpp"
+#include "numeric/quick_power.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
@@ -14,7 +15,7 @@ constexpr double negligible = 1e-200;
 inline Doubles cycles_from(const Doubles& log_reversals, Flags& flags) {
   // Rounding must not flag a life of exactly one cycle.
   flags.raise(log_reversals < std::numbers::ln2 - 1e-12, status::below_one_cycle);
-  return select(xsimd::isnan(log_reversals), log_reversals, 0.5 * xsimd::exp(log_reversals));
+  return select(xsimd::isnan(log_reversals), log_reversals, 0.5 * quick_exp(log_reversals));
 }
 
 inline void flag_range(const Curve& curve, const Doubles& cycles, Flags& flags) {
@@ -37,14 +38,14 @@ inline Doubles amplitude_at(const Curve& curve, const Doubles& log_reversals) {
 inline Doubles life_at(const Curve& curve, const Doubles& amplitude, Flags& flags) {
   const auto& x = curve.log_reversals;
   const auto& y = curve.log_amplitude;
-  const Doubles level = xsimd::log(max(amplitude, Doubles(negligible)));
-  Doubles result = x[0] + (level - y[0]) / curve.first_slope;
+  const Doubles level = quick_log(max(amplitude, Doubles(negligible)));
+  Doubles result = x[0] + (level - y[0]) * (1.0 / curve.first_slope);
   for (std::size_t i = 0; i < x.size(); ++i) {
     const double slope =
         i + 1 < x.size() ? (y[i + 1] - y[i]) / (x[i + 1] - x[i]) : curve.last_slope;
     // Within rounding of a fatigue limit, a load is at the limit and does no damage.
     result = slope == 0.0 ? select(level <= y[i] + 1e-12, Doubles(infinity), result)
-                          : select(level <= y[i], x[i] + (level - y[i]) / slope, result);
+                          : select(level <= y[i], x[i] + (level - y[i]) * (1.0 / slope), result);
   }
   result = select(amplitude <= negligible, Doubles(infinity), result);
   const Doubles cycles = cycles_from(select(xsimd::isnan(amplitude), amplitude, result), flags);

@@ -63,7 +63,7 @@ class Condenser {
           if (is_followed(companion)) continue;
           const std::size_t peak = keep_peaks(table, companion);
           if (k == 0 && reading.counted.shear) {
-            for (const auto& record : counter_.records_about(peak)) kept_.add(record.sample);
+            for (const auto& record : counter_.records_about(peak, least_range_)) kept_.add(record.sample);
           }
           followed.push_back(companion);
         }
@@ -139,6 +139,7 @@ class Condenser {
                                std::greater{}, &SignalCounter::Cycle::range);
       cycles = cycles.first(wanted);
     }
+    least_range_ = cycles.empty() ? 0.0F : std::ranges::min(cycles, {}, &SignalCounter::Cycle::range).range;
     const auto turns = counter_.turns();
     const std::size_t leading = std::min(leading_cycles, cycles.size());
     std::ranges::nth_element(cycles, cycles.begin() + static_cast<std::ptrdiff_t>(leading),
@@ -199,6 +200,7 @@ class Condenser {
 
   SignalCounter counter_;
   SampleSet kept_;
+  float least_range_ = 0.0F;  // of the last cycles that were kept
   std::vector<std::uint8_t> chosen_;
   std::vector<std::size_t> reversals_;
   Rows rows_;

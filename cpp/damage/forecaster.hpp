@@ -62,7 +62,7 @@ class Forecaster {
     nearer.roughness = 0.28;
     found.coarse = search_->run_from(coarse, domain, nearer, survey.seeds);
     found.summits = search_->summits();
-    found.finalists = search_->hopefuls(0.06, many(7.0));
+    found.finalists = search_->hopefuls(0.06, many(4.0 + 3.0 * survey.roughness()));
     std::erase_if(found.finalists, [&](const Attempt& each) {
       return each.damage < (1.0 - 0.08 * closer_) * found.coarse.damage;
     });
@@ -142,7 +142,7 @@ class Forecaster {
       survey.nested =
           std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / best.damage);
     }
-    survey.ledge += 0.5 * survey.nested;
+    survey.ledge += std::max(survey.nested - 0.05, 0.0);
     if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 3.0 * least_ledge);
     survey.rest = digester_->rest_of(best, few_shells);
     survey.seeds.insert(survey.seeds.end(), survey.summits.begin() + 1, survey.summits.end());

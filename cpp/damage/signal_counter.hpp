@@ -35,9 +35,9 @@ class SignalCounter {
   [[nodiscard]] std::span<const Turn> turns() const { return {turns_.data(), turn_count_}; }
   // Of all reversals, up to `most` on either side within this share of the range of its extreme.
   std::span<const Turn> rivals(float share, std::size_t most);
-  // Away from a sample either way, the reversals that pass all nearer ones. Among them are those of
-  // the loops whose span holds the sample.
-  std::span<const Turn> records_about(std::size_t sample);
+  // Away from a sample either way, the reversals that pass all nearer ones, until they have this
+  // range. Among them are those of the smaller loops whose span holds the sample.
+  std::span<const Turn> records_about(std::size_t sample, float range);
 
  private:
   void find_reversals(const SampleColumns& table, const Weights& weights);

@@ -139,24 +139,23 @@ std::span<const SignalCounter::Turn> SignalCounter::rivals(float share, std::siz
   return found_;
 }
 
-std::span<const SignalCounter::Turn> SignalCounter::records_about(std::size_t sample) {
+std::span<const SignalCounter::Turn> SignalCounter::records_about(std::size_t sample, float range) {
   found_.clear();
-  const auto all = std::span(reversals_).first(last_ - first_);
-  const auto next = std::ranges::lower_bound(all, sample, {}, &Turn::sample);
-  float low = never, high = -never;
-  const auto visit = [&](const Turn& turn) {
-    if (turn.value >= low && turn.value <= high) [[likely]]
-      return;
-    low = std::min(low, turn.value);
-    high = std::max(high, turn.value);
-    found_.push_back(turn);
-  };
-  std::for_each(next, all.end(), visit);
-  std::for_each(all.begin(), next, visit);
-  low = never;
-  high = -never;
-  std::for_each(std::reverse_iterator(next), all.rend(), visit);
-  std::for_each(all.rbegin(), std::reverse_iterator(next), visit);
+  const std::size_t size = last_ - first_;
+  const auto all = std::span(reversals_).first(size);
+  const auto next =
+      static_cast<std::size_t>(std::ranges::lower_bound(all, sample, {}, &Turn::sample) - all.begin());
+  for (const bool onward : {false, true}) {
+    float low = never, high = -never;
+    for (std::size_t i = 0; i < size && high - low < range; ++i) {
+      const std::size_t place = onward ? next + i : next + size - 1 - i;
+      const Turn& turn = all[place - (place < size ? 0 : size)];
+      if (turn.value >= low && turn.value <= high) continue;
+      low = std::min(low, turn.value);
+      high = std::max(high, turn.value);
+      found_.push_back(turn);
+    }
+  }
   return found_;
 }
 

@@ -306,7 +306,14 @@ class SpanCounter {
   std::array<Extremes<N>, 2 * slots> so_far_;  // since the last reversal, without it
   std::array<Leg, slots + 1> legs_{};
   std::array<Loop, 64> loops_;
-  std::array<std::array<double, 2 * slots + 6>, 1 + N> columns_{};
+  // Slot 1, from which it is filled, is aligned.
+  struct alignas(Doubles) Column {
+    std::array<double, Doubles::size - 1> unused;
+    std::array<double, 2 * slots + 6> slot;
+    CRITPLANE_INLINE double& operator[](std::size_t i) { return slot[i]; }
+    CRITPLANE_INLINE const double& operator[](std::size_t i) const { return slot[i]; }
+  };
+  std::array<Column, 1 + N> columns_{};
   std::array<double, 2 * slots> caps_;
   std::array<std::uint32_t, slots + 12> ends_;
   std::vector<Reversal> stack_;

@@ -23,7 +23,8 @@ class TopCounter {
     Floats sign;  // of the first reversal's height
     Floats range;
     float count;
-    Floats last{}, fraction{};  // its span ends so far past this step
+    bool is_whole = false;  // its span holds every sample
+    Floats last{0.0F}, fraction{0.0F};  // or else ends so far past this step
   };
 
   // A table that runs once gives its largest half cycles in place of two of the wanted.
@@ -36,7 +37,7 @@ class TopCounter {
     return sample;
   }
 
-  // With `widest`, all get the span of the largest.
+  // With `widest`, all get every sample.
   void find_spans(bool widest);
   // A signal's largest value in each cycle's span. With `across`, it is the magnitude of the two.
   void find_largest(const LaneSignal& companion, const LaneSignal* across, Floats* out);

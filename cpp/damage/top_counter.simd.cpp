@@ -12,7 +12,7 @@ std::size_t latest(const Floats& steps) {
   return static_cast<std::size_t>(xsimd::reduce_max(steps));
 }
 
-Floats at(const std::vector<Floats>& lanes, const Floats& steps) {
+CRITPLANE_INLINE Floats at(const std::vector<Floats>& lanes, const Floats& steps) {
   const auto whole = xsimd::to_int(steps);
   return fill_lanes<Floats>([&](std::size_t lane) {
     return lane_of(lanes[static_cast<std::size_t>(lane_of(whole, lane))], lane);
@@ -64,7 +64,10 @@ std::span<const TopCounter::Cycle> TopCounter::count(const SampleColumns& table,
     step += 1.0F;
   }
   cycles_.clear();
-  if (repeats_) {
+  if (repeats_ && wanted == 1) {
+    end_ = Floats(static_cast<float>(steps_ - 1));
+    add(highest, lowest, 1.0F);
+  } else if (repeats_) {
     open_repeating(highest, lowest);
   } else {
     open_once(highest, lowest, wanted);
@@ -161,19 +164,21 @@ void TopCounter::turn(const Cycle& cycle) {
   }
 }
 
+// Turns the last cycle on the way.
 void TopCounter::add_next() {
-  turn(cycles_.back());
-  const Floats zero(0.0F);
-  Floats sum = zero, start = zero, best = zero, first = zero, second = zero, step = zero;
-  for (const Floats& move : std::span(against_).subspan(1, steps_ - 1)) {
+  const Floats zero(0.0F), from = cycles_.back().first, to = cycles_.back().second;
+  Floats sum = zero, least = zero, start = zero, best = zero, step = zero;
+  Floats first = zero, second = zero;
+  for (Floats& move : std::span(against_).subspan(1, steps_ - 1)) {
     step += 1.0F;
+    move = negated_where((step > from) & (step <= to), move);
     sum += move;
-    start = xsimd::select(sum > zero, start, step);
-    const auto is_best = sum > best;
+    start = xsimd::select(sum > least, start, step);
+    least = xsimd::min(least, sum);
+    const auto is_best = sum - least > best;
     first = xsimd::select(is_best, start, first);
     second = xsimd::select(is_best, step, second);
-    best = xsimd::max(best, sum);
-    sum = xsimd::max(sum, zero);
+    best = xsimd::max(best, sum - least);
   }
   add(first, second, 1.0F);
 }
@@ -182,12 +187,8 @@ void TopCounter::find_spans(bool widest) {
   const Floats* const values = values_.data();
   for (Cycle& cycle : cycles_) {
     const bool is_largest = &cycle == cycles_.data();
+    cycle.is_whole = widest || (is_largest && repeats_);
     cycle.last = repeats_ ? end_ : cycle.second;
-    cycle.fraction = Floats(0.0F);
-    if (widest) {
-      cycle.first = repeats_ ? cycles_[0].first : Floats(0.0F);
-      cycle.last = end_;
-    }
     if (is_largest || widest) continue;
     const Floats sign = cycle.sign, second = cycle.second;
     const Floats level = sign * at(values_, cycle.first);
@@ -214,7 +215,17 @@ void TopCounter::find_largest(const LaneSignal& companion, const LaneSignal* acr
       values[t] = xsimd::sqrt(values[t] * values[t] + other_[t] * other_[t]);
     }
   }
+  std::array<Floats, together> highest;
+  highest.fill(values[0]);
+  for (std::size_t t = 0, last = table_->samples - 1; t <= last; t += together) {
+    for (std::size_t i = 0; i < together; ++i)
+      highest[i] = xsimd::max(highest[i], values[std::min(t + i, last)]);
+  }
   for (const Cycle& cycle : cycles_) {
+    if (cycle.is_whole) {
+      *out++ = xsimd::max(xsimd::max(highest[0], highest[1]), xsimd::max(highest[2], highest[3]));
+      continue;
+    }
     const Floats first = cycle.first, last = cycle.last, from = at(companion_, last);
     const Floats to = at(companion_, xsimd::min(last + 1.0F, end_));
     std::array<Floats, 2> largest{from + cycle.fraction * (to - from), from};

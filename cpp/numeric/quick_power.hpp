@@ -40,37 +40,72 @@ struct OfExponential {
   }
 };
 
+template <class Batch>
+struct Format {
+  using Value = Batch::value_type;
+  static constexpr bool single = std::is_same_v<Value, float>;
+  using Word = std::conditional_t<single, std::uint32_t, std::uint64_t>;
+  static constexpr int shift = std::numeric_limits<Value>::digits - 1;
+  // The low bits of this number's mantissa count whole numbers.
+  static constexpr auto counter = static_cast<Value>(Word{3} << unsigned{shift - 1});
+  static constexpr auto bias = static_cast<Value>(std::numeric_limits<Value>::max_exponent - 1);
+
+  CRITPLANE_INLINE static auto bits(const Batch& x) { return xsimd::bitwise_cast<Word>(x); }
+  CRITPLANE_INLINE static Batch number(const xsimd::batch<Word, typename Batch::arch_type>& x) {
+    return xsimd::bitwise_cast<Value>(x);
+  }
+};
+
 }  // namespace quick_power_detail
+
+// Of a positive number that is neither infinite nor subnormal.
+template <class Batch>
+CRITPLANE_INLINE Batch quick_log2(const Batch& x) {
+  using namespace quick_power_detail;
+  using F = Format<Batch>;
+  const Batch one(1);
+  // It is a power of two times a factor between √½ and √2.
+  const auto given = F::bits(x) + F::bits(one);
+  const auto biased =
+      (given - F::bits(Batch(std::numbers::sqrt2_v<typename F::Value> / 2))) >> F::shift;
+  const Batch factor = F::number(given - (biased << F::shift));
+  const Batch whole = F::number(biased + F::bits(Batch(F::counter))) - (F::counter + F::bias);
+  const Batch s = (factor - one) / (factor + one);
+  return whole + s * series<(F::single ? 4 : 10)>(s * s, OfLogarithm{});
+}
+
+// Never infinite or subnormal.
+template <class Batch>
+CRITPLANE_INLINE Batch quick_exp2(const Batch& x) {
+  using namespace quick_power_detail;
+  using F = Format<Batch>;
+  const Batch most(F::bias - 2);
+  const Batch y = min(max(x, -most), most);
+  const Batch counted = y + F::counter;
+  const Batch rest = series<(F::single ? 8 : 14)>(y - (counted - F::counter), OfExponential{});
+  return F::number(F::bits(rest) + (F::bits(counted) << F::shift));
+}
 
 // Zero for a base of 1e-30 or less, and never infinite or subnormal.
 template <class Batch>
 CRITPLANE_INLINE Batch quick_power(const Batch& base, double exponent) {
-  using namespace quick_power_detail;
   using Value = Batch::value_type;
-  using Limits = std::numeric_limits<Value>;
-  constexpr bool single = std::is_same_v<Value, float>;
-  using Word = std::conditional_t<single, std::uint32_t, std::uint64_t>;
-  constexpr int shift = Limits::digits - 1;
-  // The low bits of this number's mantissa count whole numbers.
-  constexpr auto counter = static_cast<Value>(Word{3} << unsigned{shift - 1});
-  constexpr auto bias = static_cast<Value>(Limits::max_exponent - 1);
-  const auto bits = [](const Batch& x) { return xsimd::bitwise_cast<Word>(x); };
-  const Batch least(static_cast<Value>(1e-30)), one(1);
-
-  // The base is a power of two times a factor between √½ and √2.
-  const auto given = bits(max(base, least)) + bits(one);
-  const auto biased = (given - bits(Batch(std::numbers::sqrt2_v<Value> / 2))) >> shift;
-  const Batch factor = xsimd::bitwise_cast<Value>(given - (biased << shift));
-  const Batch whole = xsimd::bitwise_cast<Value>(biased + bits(Batch(counter))) - (counter + bias);
-  const Batch s = (factor - one) / (factor + one);
-  const Batch logarithm = whole + s * series<(single ? 4 : 10)>(s * s, OfLogarithm{});
-
-  const Batch most(bias - 2);
-  const Batch y = min(max(static_cast<Value>(exponent) * logarithm, -most), most);
-  const Batch counted = y + counter;
-  const Batch rest = series<(single ? 8 : 14)>(y - (counted - counter), OfExponential{});
-  const Batch power = xsimd::bitwise_cast<Value>(bits(rest) + (bits(counted) << shift));
+  const Batch least(static_cast<Value>(1e-30));
+  const Batch power = quick_exp2(static_cast<Value>(exponent) * quick_log2(max(base, least)));
   return select(base > least, power, Batch(0));
+}
+
+// These two leave the rare values near the ends of the range, and NaN, to the library.
+CRITPLANE_INLINE Doubles quick_log(const Doubles& x) {
+  const auto is_usual = (x > 1e-300) & (x < 1e300);
+  const Doubles found = std::numbers::ln2 * quick_log2(x);
+  return xsimd::all(is_usual) ? found : select(is_usual, found, xsimd::log(x));
+}
+
+CRITPLANE_INLINE Doubles quick_exp(const Doubles& x) {
+  const auto is_usual = abs(x) < 690.0;
+  const Doubles found = quick_exp2(std::numbers::log2e * x);
+  return xsimd::all(is_usual) ? found : select(is_usual, found, xsimd::exp(x));
 }
 
 }  // namespace critplane::CRITPLANE_ISA

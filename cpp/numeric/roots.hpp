@@ -1,7 +1,7 @@
 // Bracketed roots and maxima, a problem in each lane. No lane's result depends on another's.
 #pragma once
 
-#include "numeric/simd.hpp"
+#include "numeric/quick_power.hpp"
 
 namespace critplane::CRITPLANE_ISA {
 
@@ -20,7 +20,7 @@ inline T vertex_offset(const T& before, const T& middle, const T& after) {
 // steps are kept in that bracket. NaN if they do not converge.
 inline Doubles solve_power_sum(const Doubles& a, double b, const Doubles& c, double d,
                                const Doubles& y) {
-  const Doubles first = xsimd::log(a / y), second = xsimd::log(c / y);
+  const Doubles first = quick_log(a / y), second = quick_log(c / y);
   const auto where_terms_fall_by = [&](double fall) {
     return max((first + fall) * (-1.0 / b), (second + fall) * (-1.0 / d));
   };
@@ -28,7 +28,7 @@ inline Doubles solve_power_sum(const Doubles& a, double b, const Doubles& c, dou
   Doubles x = low;
   Mask active(true);
   for (int round = 0; round < 100 && xsimd::any(active); ++round) {
-    const Doubles p = xsimd::exp(first + b * x), q = xsimd::exp(second + d * x);
+    const Doubles p = quick_exp(first + b * x), q = quick_exp(second + d * x);
     const Doubles excess = p + q - 1.0, slope = b * p + d * q, bend = b * b * p + d * d * q;
     // At most four of Newton's steps, should the curvature mislead far from the root.
     const Doubles step =

@@ -80,9 +80,11 @@ class RainflowRoute {
  private:
   template <class Visit>
   static void for_blocks(std::size_t begin, std::size_t end, const Visit& visit) {
-    for (; begin < end; begin += rainflow_block) {
-      if (begin / rainflow_block % 64 == 63) check_interrupt();
-      visit(begin, std::min(rainflow_block, end - begin));
+    // Blocks start at whole multiples, where a column is quickest to read.
+    for (std::size_t block = begin / rainflow_block + 1; begin < end; ++block) {
+      if (block % 64 == 0) check_interrupt();
+      visit(begin, std::min(block * rainflow_block, end) - begin);
+      begin = block * rainflow_block;
     }
   }
 
