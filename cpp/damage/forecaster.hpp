@@ -47,7 +47,7 @@ class Forecaster {
       survey.seeds.push_back(*earlier);
       survey.summits.insert(survey.summits.begin(), *earlier);
     }
-    Digester::Detail detail{2.0 * tolerance_ / (closer_ * closer_), many(36.0 * closer_ * closer_),
+    Digester::Detail detail{2.5 * tolerance_ / (closer_ * closer_), many(36.0 * closer_ * closer_),
                             samples_, 0.96, splits_strain_ || earlier != nullptr};
     // Much of such a parameter is from other signals than the counted one, which the shells rank
     // by.
@@ -57,7 +57,7 @@ class Forecaster {
 
     const Digests coarse = digester_->coarse(
         survey.summits, {0.08 / all_, 24, many(24.0), detail.alike, detail.with_closures});
-    if (survey.ledge > least_ledge) find_ledges(survey, coarse);
+    if (survey.roughness() > 0.0) find_ledges(survey, coarse);
     Effort nearer = effort(0.25, 3.0, usual_.has_limit ? 4.0 : 0.0, 0.013 * step_, 0.004);
     nearer.roughness = 0.28;
     found.coarse = search_->run_from(coarse, domain, nearer, survey.seeds);
@@ -92,8 +92,9 @@ class Forecaster {
     double nested = 0.0;          // that of smaller loops around the peak of the normal stress
     double rest = 0.0;            // that of the shells
 
+    // Where many cycles share the damage, their spans do not all change together.
     [[nodiscard]] double roughness() const {
-      return std::clamp((ledge - least_ledge) / 0.12, 0.0, 1.0);
+      return std::clamp((ledge - least_ledge - 0.15 * rest * rest) / 0.12, 0.0, 1.0);
     }
   };
 
@@ -120,7 +121,7 @@ class Forecaster {
 
   // All planes on the outer samples, and then climbs on the landmarks of the best.
   Survey take_survey(Histories histories) {
-    Effort wide = effort(0.4 / std::sqrt(all_), 10.0, 0.0, 0.055, 0.065);
+    Effort wide = effort(0.4 / std::sqrt(all_), 8.0, 0.0, 0.055, 0.065);
     search_->cover(digester_->outer(histories, 1), domain_, wide);
     const std::vector<Attempt> starts = search_->hopefuls(0.0, many(24.0));
     wide.starts_apart = wide.spacing;
@@ -142,9 +143,9 @@ class Forecaster {
       survey.nested =
           std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / best.damage);
     }
-    survey.ledge += std::max(survey.nested - 0.05, 0.0);
-    if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 3.0 * least_ledge);
     survey.rest = digester_->rest_of(best, few_shells);
+    survey.ledge += std::max(survey.nested - 0.05, 0.0);
+    if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 0.17 + 0.15 * survey.rest);
     survey.seeds.insert(survey.seeds.end(), survey.summits.begin() + 1, survey.summits.end());
     // That share is a guess, so a slope may turn out to be a summit.
     if (survey.nested > most_nested) {

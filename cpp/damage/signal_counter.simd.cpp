@@ -127,8 +127,9 @@ std::span<const SignalCounter::Turn> SignalCounter::rivals(float share, std::siz
     const float sign = side == 0 ? 1.0F : -1.0F;
     const float level = (side == 0 ? high.value : -low.value) - margin;
     const std::size_t known = found_.size();
-    for (std::size_t i = first_ + side; i < last_; i += 2) {
-      if (sign * reversals_[i].value >= level) found_.push_back(reversals_[i]);
+    const Turn* const reversals = reversals_.data();
+    for (std::size_t i = first_ + side, last = last_; i < last; i += 2) {
+      if (sign * reversals[i].value >= level) [[unlikely]] found_.push_back(reversals[i]);
     }
     if (found_.size() <= known + most) continue;
     const auto found = std::span(found_).subspan(known);

@@ -25,7 +25,7 @@ struct RainflowCycle {
   std::size_t start, end;  // their samples; end < start where a cycle wraps around
 };
 
-inline constexpr std::size_t rainflow_block = 256;
+inline constexpr std::size_t rainflow_block = 512;
 
 // The order in which a signal's samples are counted. One that repeats starts and ends at its
 // largest magnitude, so that its sign makes no difference, and at the end of any dwell there.
