@@ -63,7 +63,8 @@ class Condenser {
           if (is_followed(companion)) continue;
           const std::size_t peak = keep_peaks(table, companion);
           if (k == 0 && reading.counted.shear) {
-            for (const auto& record : counter_.records_about(peak, least_range_)) kept_.add(record.sample);
+            for (const auto& record : counter_.records_about(peak, least_range_))
+              kept_.add(record.sample);
           }
           followed.push_back(companion);
         }
@@ -139,7 +140,8 @@ class Condenser {
                                std::greater{}, &SignalCounter::Cycle::range);
       cycles = cycles.first(wanted);
     }
-    least_range_ = cycles.empty() ? 0.0F : std::ranges::min(cycles, {}, &SignalCounter::Cycle::range).range;
+    least_range_ =
+        cycles.empty() ? 0.0F : std::ranges::min(cycles, {}, &SignalCounter::Cycle::range).range;
     const auto turns = counter_.turns();
     const std::size_t leading = std::min(leading_cycles, cycles.size());
     std::ranges::nth_element(cycles, cycles.begin() + static_cast<std::ptrdiff_t>(leading),

@@ -17,26 +17,18 @@ CRITPLANE_INLINE void prefetch([[maybe_unused]] const double* address) {
 #endif
 }
 
-// Among some cycles, those whose own amplitude is under a tenth of their parameter, and whose mean
-// stress alone makes up most of it. Their damage depends on little but their number.
-Mask is_mean_dominated(const Criterion& criterion, const Reading& reading,
-                       const CycleValues<Doubles>& cycle, const Doubles& parameter, Mask among) {
-  const Doubles zero(0.0);
-  const auto of = [&](const CycleValues<Doubles>& part) {
-    return criterion.parameter(reading.plane_values(part));
-  };
-  among = among & (of({cycle.range, zero, zero, zero, zero}) < reading.little * parameter);
-  if (!xsimd::any(among)) return among;
-  const Doubles mean = 0.5 * (cycle.normal_high - cycle.normal_low_negated);
-  return among & (of({zero, mean, -mean, zero, zero}) > reading.most * parameter);
-}
-
 // Collects cycles, and rates them a batch at a time.
 class Rater {
  public:
   // The parameter is taken as `share` of what it is.
   Rater(const CountedPlane& plane, const CycleSink& sink, double share = 1.0)
-      : plane_(&plane), sink_(&sink), share_(share), repeats_(plane.history.event().repeats) {}
+      : plane_(&plane), sink_(&sink), share_(share), repeats_(plane.history.event().repeats) {
+    bare_ = plane.reading.plane_values(CycleValues<Doubles>{0.0, 0.0, 0.0, 0.0, 0.0});
+    for (Rating& each : ratings_) {
+      each.values = bare_;
+      each.values.non_proportionality = plane.history.non_proportionality();
+    }
+  }
 
   template <std::size_t N>
   CRITPLANE_INLINE void add(const RainflowCycle& cycle, const Extremes<N>& largest) {
@@ -72,8 +64,7 @@ class Rater {
     const std::size_t vectors = batches_for<Doubles>(size_);
     for (std::size_t v = 0; v < vectors; ++v) {
       Rating& each = ratings_[v];
-      each.values = plane_->reading.plane_values(cycles_from(v * Doubles::size));
-      each.values.non_proportionality = plane_->history.non_proportionality();
+      plane_->reading.set_values(cycles_from(v * Doubles::size), each.values);
       if (plane_->reading.split_strain) set_split(v * Doubles::size, each.values);
       each.parameter = criterion.parameter(each.values);
       each.flags = {};
@@ -85,9 +76,9 @@ class Rater {
       Rating& each = ratings_[v];
       const Doubles damage = 1.0 / each.life;
       if (!plane_->reading.split_strain) {
-        each.flags.raise(is_mean_dominated(criterion, plane_->reading, cycles_from(first),
-                                           each.parameter, damage >= slight_ * most_),
-                         status::mean_dominated);
+        each.flags.raise(
+            is_mean_dominated(cycles_from(first), each.parameter, damage >= slight_ * most_),
+            status::mean_dominated);
       }
       most_ = max(most_, damage);
       for (std::size_t lane = 0; lane < std::min(Doubles::size, size_ - first); ++lane) {
@@ -110,6 +101,21 @@ class Rater {
     Flags flags;
   };
 
+  // Among some cycles, those whose own amplitude is under a tenth of their parameter, and whose
+  // mean stress alone makes up most of it. Their damage depends on little but their number.
+  Mask is_mean_dominated(const CycleValues<Doubles>& cycle, const Doubles& parameter, Mask among) {
+    const Doubles zero(0.0);
+    const Reading& reading = plane_->reading;
+    const auto of = [&](const CycleValues<Doubles>& part) {
+      reading.set_values(part, bare_);
+      return plane_->criterion.parameter(bare_);
+    };
+    among = among & (of({cycle.range, zero, zero, zero, zero}) < reading.little * parameter);
+    if (!xsimd::any(among)) return among;
+    const Doubles mean = 0.5 * (cycle.normal_high - cycle.normal_low_negated);
+    return among & (of({zero, mean, -mean, zero, zero}) > reading.most * parameter);
+  }
+
   void set_split(std::size_t first, PlaneValues<Doubles>& values) const {
     const auto at = [&](std::size_t k) {
       return fill_lanes<Doubles>(
@@ -129,6 +135,7 @@ class Rater {
   // Cycles that do this share of the most damage so far cannot add up to a thousandth of it.
   double slight_ = 1e-3 / static_cast<double>(plane_->history.event().load.steps);
   Doubles most_{0.0};
+  PlaneValues<Doubles> bare_;
   std::size_t size_ = 0;
   std::array<Rating, batch / Doubles::size> ratings_;
   std::array<RatedCycle, batch> cycles_;

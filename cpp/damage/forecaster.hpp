@@ -82,7 +82,7 @@ class Forecaster {
 
  private:
   static constexpr std::size_t few_shells = 5, more_shells = 6;  // of 6 cycles, and of 12
-  static constexpr double least_ledge = 0.05, most_nested = 0.1;
+  static constexpr double least_ledge = 0.03, most_nested = 0.1;
 
   // The shares are of the highest damage.
   struct Survey {
@@ -92,9 +92,8 @@ class Forecaster {
     double nested = 0.0;          // that of smaller loops around the peak of the normal stress
     double rest = 0.0;            // that of the shells
 
-    // Where many cycles share the damage, their spans do not all change together.
     [[nodiscard]] double roughness() const {
-      return std::clamp((ledge - least_ledge - 0.15 * rest * rest) / 0.12, 0.0, 1.0);
+      return std::clamp((ledge - least_ledge) / 0.14, 0.0, 1.0);
     }
   };
 
@@ -145,7 +144,7 @@ class Forecaster {
     }
     survey.rest = digester_->rest_of(best, few_shells);
     survey.ledge += std::max(survey.nested - 0.05, 0.0);
-    if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 0.17 + 0.15 * survey.rest);
+    if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 0.15);
     survey.seeds.insert(survey.seeds.end(), survey.summits.begin() + 1, survey.summits.end());
     // That share is a guess, so a slope may turn out to be a summit.
     if (survey.nested > most_nested) {
@@ -170,14 +169,13 @@ class Forecaster {
     std::vector<Attempt> centres = search_->summits();
     centres.push_back(highest);
     std::ranges::stable_sort(centres, is_worse);
-    centres = spread(centres, domain_, 0.15, many(0.5 + 1.5 * rough));
+    centres = spread(centres, domain_, 0.15, many(1.0 + rough));
     survey.seeds.insert(survey.seeds.end(), centres.begin(), centres.end());
 
     // Those small loops are only guessed at by the top level, and have many ledges of their own.
     const bool is_nested = survey.nested > most_nested;
     Effort close = effort(0.12, 1.4 + 8.0 * rough, (is_nested ? 9.0 : 4.5) * (1.0 + rough),
-                          (0.003 + 0.1 * (is_nested ? 0.05 : survey.rest)) * step_,
-                          0.002 + 0.028 * survey.rest);
+                          (0.003 + 0.02 * survey.rest) * step_, 0.002 + 0.028 * survey.rest);
     close.share *= 0.9;
     close.scanned = centres;
     close.scatters = {0.4, 0.17, 0.045};

@@ -220,7 +220,7 @@ class Search {
     constexpr double step = 0.04;
     constexpr std::size_t most_climbs = 5;
     pool_.clear();
-    const double least = 1.03 * best_.damage;
+    const double least = 1.015 * best_.damage;
     for (const Attempt& centre : effort_.scanned) {
       if (centre.damage < least) continue;
       const Domain::Axes axes = domain_.axes(centre.on);

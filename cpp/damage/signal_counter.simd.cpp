@@ -129,7 +129,8 @@ std::span<const SignalCounter::Turn> SignalCounter::rivals(float share, std::siz
     const std::size_t known = found_.size();
     const Turn* const reversals = reversals_.data();
     for (std::size_t i = first_ + side, last = last_; i < last; i += 2) {
-      if (sign * reversals[i].value >= level) [[unlikely]] found_.push_back(reversals[i]);
+      if (sign * reversals[i].value >= level) [[unlikely]]
+        found_.push_back(reversals[i]);
     }
     if (found_.size() <= known + most) continue;
     const auto found = std::span(found_).subspan(known);
@@ -144,8 +145,8 @@ std::span<const SignalCounter::Turn> SignalCounter::records_about(std::size_t sa
   found_.clear();
   const std::size_t size = last_ - first_;
   const auto all = std::span(reversals_).first(size);
-  const auto next =
-      static_cast<std::size_t>(std::ranges::lower_bound(all, sample, {}, &Turn::sample) - all.begin());
+  const auto next = static_cast<std::size_t>(
+      std::ranges::lower_bound(all, sample, {}, &Turn::sample) - all.begin());
   for (const bool onward : {false, true}) {
     float low = never, high = -never;
     for (std::size_t i = 0; i < size && high - low < range; ++i) {

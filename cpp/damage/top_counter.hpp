@@ -23,7 +23,7 @@ class TopCounter {
     Floats sign;  // of the first reversal's height
     Floats range;
     float count;
-    bool is_whole = false;  // its span holds every sample
+    bool is_whole = false;              // its span holds every sample
     Floats last{0.0F}, fraction{0.0F};  // or else ends so far past this step
   };
 
