@@ -44,10 +44,15 @@ class TopCounter {
 
  private:
   using Lanes = std::vector<Floats>;
+  struct Move {
+    Floats step;     // at which it ends
+    Floats against;  // the heading of its leg
+  };
 
   void project_steps(const LaneSignal& signal, Lanes& out) const;
   void open_repeating(const Floats& highest, const Floats& lowest);
   void open_once(const Floats& highest, const Floats& lowest, std::size_t wanted);
+  void find_moves(const Floats& begin);
   void add(const Floats& first, const Floats& second, float count);
   [[nodiscard]] Floats farthest(const Floats& sign, const Floats& from, const Floats& to) const;
   void turn(const Cycle& cycle);
@@ -58,7 +63,9 @@ class TopCounter {
   bool repeats_ = true;
   Floats end_;            // each lane's last step
   Lanes values_, other_;  // at each step
-  Lanes against_;         // the move to each step, against the heading of its leg
+  std::vector<std::int32_t> turns_;
+  std::vector<Move> move_buffer_;
+  std::span<Move> moves_;
   Lanes companion_;
   std::vector<Cycle> cycles_;
 };

@@ -52,7 +52,9 @@ std::span<const TopCounter::Cycle> TopCounter::count(const SampleColumns& table,
   origin_ = 0;
   steps_ = table.samples;
   if (const std::size_t room = 2 * steps_ + 2 * together; values_.size() < room) {
-    for (Lanes* lanes : {&values_, &other_, &against_, &companion_}) lanes->resize(room);
+    for (Lanes* lanes : {&values_, &other_, &companion_}) lanes->resize(room);
+    turns_.resize(room);
+    move_buffer_.resize(room);
   }
   project_steps(counted, values_);
   Floats high(-never), low(never), highest(0.0F), lowest(0.0F), step(0.0F);
@@ -108,14 +110,29 @@ void TopCounter::open_repeating(const Floats& highest, const Floats& lowest) {
   std::copy_n(other_.data(), steps_ - samples, to);
   values_.swap(other_);
   add(first, second, 1.0F);
+  find_moves(first);
+}
 
-  const Floats sign = cycles_[0].sign, end = end_;
+// From each step at which any lane turns to the next. All legs are taken to head for the largest
+// cycle's first reversal.
+void TopCounter::find_moves(const Floats& begin) {
   const Floats* const values = values_.data();
-  Floats* const against = against_.data();
-  Floats step(1.0F);
-  for (std::size_t t = 1, steps = steps_; t < steps; ++t, step += 1.0F) {
-    against[t] = xsimd::select((step > first) & (step <= end), sign * (values[t - 1] - values[t]),
-                               Floats(0.0F));
+  std::int32_t* const turns = turns_.data();
+  std::size_t size = 0;
+  for (std::size_t t = 1, last = steps_ - 1; t < last; ++t) {
+    turns[size] = static_cast<std::int32_t>(t);
+    size += xsimd::any((values[t] - values[t - 1]) * (values[t + 1] - values[t]) <= 0.0F) ? 1 : 0;
+  }
+  turns[size++] = static_cast<std::int32_t>(steps_ - 1);
+  moves_ = std::span(move_buffer_).first(size);
+  const Floats sign = cycles_[0].sign, end = end_;
+  Floats before = values[0];
+  for (std::size_t i = 0; Move& move : moves_) {
+    const Floats step(static_cast<float>(turns[i])), now = values[turns[i]];
+    move = {step,
+            xsimd::select((step > begin) & (step <= end), sign * (before - now), Floats(0.0F))};
+    before = now;
+    ++i;
   }
 }
 
@@ -126,7 +143,7 @@ void TopCounter::open_once(const Floats& highest, const Floats& lowest, std::siz
   const Floats first = xsimd::min(highest, lowest), second = xsimd::max(highest, lowest);
   add(first, second, 0.5F);
   const Floats sign = cycles_[0].sign;
-  for (std::size_t t = 1; t < steps_; ++t) against_[t] = sign * (values_[t - 1] - values_[t]);
+  find_moves(start);
   turn(cycles_.back());
   const Floats before = farthest(-sign, start, first), after = farthest(sign, second, end_);
   add(before, first, 0.5F);
@@ -157,22 +174,19 @@ Floats TopCounter::farthest(const Floats& sign, const Floats& from, const Floats
 // The way between its reversals becomes a leg of the other heading.
 void TopCounter::turn(const Cycle& cycle) {
   const Floats first = cycle.first, second = cycle.second;
-  Floats* const against = against_.data();
-  Floats step(xsimd::reduce_min(first));
-  for (std::size_t t = earliest(first), last = latest(second); t <= last; ++t, step += 1.0F) {
-    against[t] = negated_where((step > first) & (step <= second), against[t]);
-  }
+  for (auto& [step, against] : moves_)
+    against = negated_where((step > first) & (step <= second), against);
 }
 
 // Turns the last cycle on the way.
 void TopCounter::add_next() {
   const Floats zero(0.0F), from = cycles_.back().first, to = cycles_.back().second;
-  Floats sum = zero, least = zero, start = zero, best = zero, step = zero;
+  Floats sum = zero, least = zero, start = zero, best = zero;
   Floats first = zero, second = zero;
-  for (Floats& move : std::span(against_).subspan(1, steps_ - 1)) {
-    step += 1.0F;
-    move = negated_where((step > from) & (step <= to), move);
-    sum += move;
+  for (Move& move : moves_) {
+    const Floats step = move.step;
+    move.against = negated_where((step > from) & (step <= to), move.against);
+    sum += move.against;
     start = xsimd::select(sum > least, start, step);
     least = xsimd::min(least, sum);
     const auto is_best = sum - least > best;
