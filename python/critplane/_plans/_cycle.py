@@ -116,8 +116,10 @@ class CyclePlan(FatiguePlan):
         **changes: Any,
     ) -> Floats:
         """Nearly every chunk asks for this, so it checks no argument again and stores no plane."""
-        assert load is not None
-        assert criterion is None
+        if load is None or criterion is not None:
+            return super()._rerun(
+                zone, label, load, rows, criterion=criterion, supported=supported, **changes
+            )
         plan = copy.copy(self)
         plan.load, plan.normals, plan.options = load, self.normals_of(rows), self.options | changes
         plan.support = {name: array[rows] for name, array in self.support.items() if supported}

@@ -153,7 +153,7 @@ class DamageResult(WithLife, Result):
         return self._plan.for_row(row).recipes[self._plan.zone_of(row)][self.label].formula
 
     def _request(self, row: int) -> KernelRequest:
-        return self._plan.for_row(row).request(np.array([row]), self._plan.zone_of(row), self.label)
+        return self._plan.for_row(row).request(row, self.label)
 
     @property
     def _allowable(self) -> float:

@@ -32,6 +32,10 @@ class Formula(NamedTuple):
     proportional_only: bool = False
     # Whether its parameter is a stress squared.
     squared: bool = False
+    # Its parameter in words, where a criterion has several formulas.
+    parameter: str = ""
+    # The normal stress up to which damage rises.
+    worst_normal_stress: float = math.inf
 
 
 class Recipe(NamedTuple):
@@ -53,6 +57,8 @@ class Criterion:
     name: ClassVar[str]
     # What its parameter is, for the axis of a plot.
     _parameter: ClassVar[str] = "equivalent stress"
+    # Whether that is a stress, although the criterion reads strains.
+    _parameter_is_stress: ClassVar[bool] = False
     _support: ClassVar[Support]
 
     @property

@@ -184,6 +184,7 @@ class Margetin(Measured):
             raise InputError(
                 "margetin needs axial_curve and torsion_curve as Basquin, not as tables"
             )
+        exponent = 2 * torsion.exponent / axial.exponent
         formula = curve_formula(
             "margetin",
             "largest_shear",
@@ -191,6 +192,12 @@ class Margetin(Measured):
             self.measure,
             axial_strength=axial.coefficient,
             torsion_strength=torsion.coefficient,
-            exponent=2 * torsion.exponent / axial.exponent,
+            exponent=exponent,
         )
+        if exponent < 2:
+            # Where t²·(2σ/f)^exponent − σ² has no slope.
+            rising = math.log(exponent / 2 * torsion.coefficient**2)
+            rising += exponent * math.log(2 / axial.coefficient)
+            worst = math.exp(min(rising / (2 - exponent), 700))
+            formula = formula._replace(worst_normal_stress=worst)
         return Recipe(formula._replace(squared=True))

@@ -280,6 +280,7 @@ class SWT(_WithHardening, _WithPlaneChoice):
         counted=Counted("normal strain", 2.0),
     )
     _parameter = "Nmax·εn,a"
+    _parameter_is_stress = True
 
     def _life(self, material: Material) -> Recipe:
         (curve,) = self._need(material, "axial_strain_curve")

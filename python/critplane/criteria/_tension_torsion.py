@@ -90,8 +90,8 @@ class ElasticSWTOrFindley(_OnSection):
         angle = Formula("section_angle", "none", self._section(), self.measure)
         # Rounding in a rotated frame must not tip τa = σa over the limit.
         return Recipe(
-            ElasticSWT()._life(material).formula,
-            switch=(angle, math.pi / 4 + 1e-6, findley.formula),
+            ElasticSWT()._life(material).formula._replace(parameter=ElasticSWT._parameter),
+            switch=(angle, math.pi / 4 + 1e-6, findley.formula._replace(parameter="Ca + k·Nmax")),
             notes=(self._axis_note(), *findley.notes),
             warnings=findley.warnings,
         )

@@ -76,12 +76,10 @@ class Node:
     def parameter_label(self) -> str:
         """What `on_axis` gives, with its unit."""
         criterion, formula = self.result.criterion, self.result._formula(self.row)
-        text = criterion._parameter
-        if criterion.name == "elastic_swt_or_findley":
-            text = "Nmax·Na" if formula.squared else "Ca + k·Nmax"
+        text = formula.parameter or criterion._parameter
         if formula.squared:
             text = text.removeprefix("squared ") if text.startswith("squared ") else f"√({text})"
-        is_strain = criterion._uses_strain and criterion.name != "swt"
+        is_strain = criterion._uses_strain and not criterion._parameter_is_stress
         return with_unit(text, "–" if is_strain else self.unit)
 
     def require(self, kind: str, plot: str) -> None:

@@ -45,10 +45,11 @@ class KernelRequest(NamedTuple):
 
 
 class _Cache:
-    """What the kernel has learnt of the channels. Chunks share it; another process starts anew."""
+    """What the kernel has learnt of the channels and rows. Chunks share it; another process starts anew."""
 
     def __init__(self) -> None:
         self.kernel = _core.ChannelCache()
+        self.exact_notch: dict[tuple[int, str], bool] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return _Cache, ()
@@ -123,18 +124,21 @@ class DamagePlan(FatiguePlan):
         note = f"screen='auto' skips the nodes whose {label} damage is sure to be below "
         return remarks._replace(notes=(*remarks.notes, f"{note}{self._thresholds[label]:.3g}"))
 
-    def request(self, rows: slice | NDArray[np.intp], zone: int, label: str) -> KernelRequest:
+    def request(self, row: int, label: str) -> KernelRequest:
         """What the kernel needs to count one row again, with the notch correction that it got."""
-        request = self._request(self.load[rows], rows, zone, label)[0]
+        rows, known = np.array([row]), self._cache.exact_notch
+        request = self._request(self.load[rows], rows, self.zone_of(row), label)[0]
         if not request.notch:
             return request
-        return request._replace(exact_notch=bool(_core.sum_damage(request, 1)["exact_notch"][0]))
+        if (row, label) not in known:
+            known[row, label] = bool(_core.sum_damage(request, 1)["exact_notch"][0])
+        return request._replace(exact_notch=known[row, label])
 
     def local_history(self, row: int, label: str, event: int) -> tuple[Floats, Floats | None]:
         """The stress and strain that are counted at one node in one event."""
         load = sampled(self.load[row].events[event].load)
         if self.criteria[label]._uses_strain and not _notch.brings_strain(load):
-            request = self.for_row(row).request(np.array([row]), self.zone_of(row), label)
+            request = self.for_row(row).request(row, label)
             first, last = _events.first_kernel_events(self.load)[event : event + 2]
             parts = [
                 _core.read_history(request._replace(events=[one], cache=_core.ChannelCache()), 0)
@@ -232,15 +236,7 @@ class DamagePlan(FatiguePlan):
 
 def _worst_normal_stress(formula: Formula) -> float:
     """The normal stress up to which damage rises; negative if it always falls."""
-    constants = formula.constants
-    if constants.get("k", 0.0) < 0:
-        return -math.inf
-    if formula.name != "margetin" or (exponent := constants["exponent"]) >= 2:
-        return math.inf
-    # Where t²·(2σ/f)^exponent − σ² has no slope.
-    rising = math.log(exponent / 2 * constants["torsion_strength"] ** 2)
-    rising += exponent * math.log(2 / constants["axial_strength"])
-    return math.exp(min(rising / (2 - exponent), 700))
+    return -math.inf if formula.constants.get("k", 0.0) < 0 else formula.worst_normal_stress
 
 
 def _is_monotonic(criterion: Criterion, formula: Formula) -> bool:
