@@ -9,10 +9,10 @@
 namespace critplane::CRITPLANE_ISA::damage {
 namespace {
 
-// In all events together, from which a load is long, and from which it may take shortcuts.
-constexpr std::size_t long_load = 512, least_for_shortcuts = 4096;
+// In all events together, from which a load is long.
+constexpr std::size_t long_load = 4096;
 // Below this many samples, a node's own coordinates cost little and may be fewer.
-constexpr std::size_t least_shared = 400;
+constexpr std::size_t least_shared = 2000, least_shared_of_long_load = 400;
 // Making channels uncorrelated takes a time that grows with the square of their number.
 constexpr std::size_t most_shared_channels = 200;
 // Counts are faster from a copy of the channels by column, which may take up to 64 MB.
@@ -34,8 +34,8 @@ bool is_corrected(const DamageRequest& request, const DamageEvent& event, Histor
 }
 
 bool takes_shortcuts(const DamageRequest& request, const DamageEvent& event) {
-  return request.tolerance >= least_shortcut_tolerance && event.load.steps >= least_shared &&
-         samples_of(request) >= least_for_shortcuts;
+  return request.tolerance >= least_shortcut_tolerance &&
+         event.load.steps >= least_shared_of_long_load && is_long(request);
 }
 
 bool is_usable(const Tensor& tensor) {
@@ -72,7 +72,7 @@ bool is_long(const DamageRequest& request) { return samples_of(request) >= long_
 bool shares_outline(const DamageRequest& request, const DamageEvent& event, HistoryNeeds needs) {
   const LoadSource& load = event.load;
   return load.kind == LoadKind::superposition && load.stress.tensors <= most_shared_channels &&
-         load.steps >= least_shared && is_long(request) &&
+         load.steps >= (is_long(request) ? least_shared_of_long_load : least_shared) &&
          (!is_corrected(request, event, needs) || takes_shortcuts(request, event));
 }
 
@@ -98,8 +98,9 @@ Outline outline_channels(const DamageRequest& request, const DamageEvent& event,
   if (outline.coordinates.rank <= most_direct) {
     SignalCounter counter;
     const Coordinates& table = outline.coordinates;
-    if (table.rank == 1) count_line(table, event.residue, request.gate, true, outline.line);
-    if (table.rank > 1 && needs.search)
+    const bool is_long_load = is_long(request);
+    if (table.rank == 1) count_line(table, event.residue, request.gate, is_long_load, outline.line);
+    if (table.rank > 1 && is_long_load && needs.search)
       find_shells(table, event.residue, true, counter, outline.shells);
     if (request.bounds) find_spectrum(table, shared_counts, counter, outline.spectrum);
   }
@@ -154,10 +155,8 @@ NotchOutcome NodeHistory::load(std::size_t row, Workshop& workshop, bool exactly
     count_line(own_.coordinates, event_->residue, request_->gate, is_long_, own_.line);
   }
   if (!is_shared_ && request_->bounds) {
-    find_spectrum(
-        own_.coordinates,
-        samples_of(*request_) >= least_for_shortcuts ? own_counts_of_long_load : own_counts,
-        workshop.counter, own_.spectrum);
+    find_spectrum(own_.coordinates, is_long_ ? own_counts_of_long_load : own_counts,
+                  workshop.counter, own_.spectrum);
   }
   if (!has_loops()) direction_.reset();
   varies_ = moves(stress_) || moves(strain_);
