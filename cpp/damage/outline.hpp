@@ -96,6 +96,9 @@ struct Shells {
   std::vector<std::array<std::uint32_t, 2>> middling;
   // In time: those that end any signal's largest cycles, as far as probes can tell.
   std::vector<std::uint32_t> outer;
+  // Many of its largest cycles are alike, as where a short block is repeated. Shells then stand for
+  // them badly.
+  bool repeats_itself = false;
 
   [[nodiscard]] std::size_t size() const { return centre.samples; }
 };

@@ -188,6 +188,9 @@ void find_shells(const SampleColumns& table, Residue residue, bool shared, Signa
     for (std::size_t i = 0; i < std::min<std::size_t>(shared ? 48 : 12, cycles.size()); ++i) {
       for (const std::size_t sample : tips_of(i)) outer.add_with_neighbours(sample);
     }
+    if (const std::size_t rank = 3 + cycles.size() / 100; p == 0) {
+      out.repeats_itself = rank < cycles.size() && cycles[rank].range > 0.999F * cycles[0].range;
+    }
     const std::size_t middle = cycles.size() / 60, each = 1 + middling_cycles / probes.size();
     for (std::size_t i = middle; i < std::min(middle + each, cycles.size()); ++i) {
       out.middling.push_back(tips_of(i));
@@ -234,6 +237,7 @@ void transfer_shells(const Outline& known, const SampleColumns& table, Shells& o
   out.ranks = shells.ranks;
   out.counts = shells.counts;
   out.outer = shells.outer;
+  out.repeats_itself = shells.repeats_itself;
   for (std::size_t shell = 0; shell < shells.size(); ++shell) {
     const auto image = [&](const SampleColumns& rows, std::size_t first, std::size_t size) {
       Row sum{};
