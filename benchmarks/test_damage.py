@@ -25,11 +25,11 @@ from damage_loads import (
 BANDWIDTHS = [0.05, 0.2, 1.0]
 # Channels, criteria, nodes, and the target in counts of pyLife.
 TARGETS = [
-    (3, ["findley", "elastic_swt"], 500, 0.3),
-    (6, ["findley", "elastic_swt"], 300, 0.15),
+    (3, ["findley", "elastic_swt"], 1500, 0.3),
+    (6, ["findley", "elastic_swt"], 800, 0.15),
     (1, ["findley", "elastic_swt"], 30_000, 15),
-    (3, ["fatemi_socie", "swt"], 100, 0.05),
-    (1, ["fatemi_socie", "swt"], 5000, 3),
+    (3, ["fatemi_socie", "swt"], 200, 0.05),
+    (1, ["fatemi_socie", "swt"], 10_000, 3),
 ]
 
 
@@ -95,6 +95,9 @@ OTHER_CASES = {
     "fatigue_limit": {"material": WITH_LIMIT},
     "slope_5": {"material": SLOPE_5, "nodes": 100},
     "five_events": {"events": 5, "nodes": 100},
+    "half_cycles": {"residue": "half"},
+    "one_overload": {"kind": "overload"},
+    "a_repeated_block": {"kind": "repeated", "nodes": 10},
     "white_noise": {"kind": "white", "nodes": 100},
     "three_sines": {"kind": "sines", "nodes": 20},
     "mean_dominated": {"kind": "preload", "nodes": 10},

@@ -64,6 +64,30 @@ def test_kinds_of_history(benchmark, kind, criterion, nodes):
     check(benchmark, load, WITH_LIMIT if limited else STEEL, criterion)
 
 
+@pytest.mark.parametrize(("samples", "seeds"), [(10_000, 8), (100_000, 4)])
+def test_how_often_a_closer_search_finds_more(benchmark, samples, seeds):
+    """Findley against a tenth of the tolerance, on far more nodes than a sweep can take."""
+
+    def shortfalls(kind, seed):
+        unit = np.concatenate([shaft_cases(50, 3, seed), random_cases(50, 3, seed)])
+        load = cp.Superposition(unit, history(kind, samples, seed=seed))
+        usual, closer = (
+            cp.damage(load, STEEL, "findley", tolerance=each) for each in (0.02, 0.002)
+        )
+        return 1 - usual.damage / closer.damage
+
+    kinds = ["road", "bursts", "overload", "drift", "correlated"]
+    found = benchmark.pedantic(
+        lambda: np.concatenate(
+            [shortfalls(k, 1000 + seed) for k in kinds for seed in range(seeds)]
+        ),
+        rounds=1,
+    )
+    missed = int((found > 0.02).sum())
+    benchmark.extra_info.update(nodes=len(found), missed=missed, worst_shortfall=found.max())
+    assert missed < 0.005 * len(found)
+
+
 @pytest.mark.parametrize(
     ("count", "criterion"),
     [(count, name) for count in (1, 6, 20) for name in ("findley", "elastic_swt")]

@@ -62,6 +62,8 @@ def history(kind, samples=SAMPLES, count=3, seed=0):
         return np.c_[1.3 * noise(samples, 1, 0.004, seed + 1), 0.8 * noise(samples, count - 1, 0.3)]
     if kind == "sines":
         return 2.5 * np.sin(time * rng.uniform(0.05, 0.4, count) + rng.random(count))
+    if kind == "repeated":
+        return np.resize(road[:200], road.shape)
     if kind == "white":
         return noise(samples, count, 1, seed)
     if kind == "preload":  # a steady channel, beside a small road

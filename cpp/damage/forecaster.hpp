@@ -67,9 +67,10 @@ class Forecaster {
     const Digests coarse = digester_->coarse(
         survey.summits, {0.08 / all_, 24, many(24.0), detail.alike, detail.with_closures});
     if (survey.roughness() > 0.0 && !repeats_itself) find_ledges(survey, coarse);
-    Effort nearer = effort(0.25, usual_.share < 1.0 ? 8.0 : 3.0,
+    Effort nearer = effort(0.25, wants_ties() ? 16.0 : 3.0,
                            usual_.has_limit || repeats_itself ? 4.0 : 0.0, 0.013 * step_, 0.004);
     nearer.roughness = 0.28;
+    if (wants_ties()) nearer.starts_apart = 0.1;
     found.coarse =
         search_->run_from(repeats_itself ? found.digests : coarse, domain, nearer, survey.seeds);
     found.summits = search_->summits();
@@ -110,6 +111,8 @@ class Forecaster {
     }
   };
 
+  [[nodiscard]] bool wants_ties() const { return usual_.share < 1.0; }
+
   [[nodiscard]] std::size_t many(double count) const {
     return static_cast<std::size_t>(count * all_);
   }
@@ -138,8 +141,9 @@ class Forecaster {
     };
     Effort wide = effort(0.4 / std::sqrt(all_), 8.0, 0.0, 0.055, 0.065);
     search_->cover(chosen(digester_->outer(histories, 1)), domain_, wide);
-    const std::vector<Attempt> starts = search_->hopefuls(0.0, many(24.0));
-    wide.starts_apart = wide.spacing;
+    const std::vector<Attempt> starts = search_->hopefuls(0.0, many(wants_ties() ? 64.0 : 24.0));
+    wide.starts_apart = (wants_ties() ? 0.5 : 1.0) * wide.spacing;
+    wide.climbs *= wants_ties() ? 4 : 1;
     wide.roughness = 0.06;
     wide.doubt = 0.035 * closer_;
     const Attempt best =
@@ -147,7 +151,7 @@ class Forecaster {
     Survey survey{search_->summits(), search_->hopefuls(0.15, many(8.0)), {}};
     survey.summits.push_back(best);
     std::ranges::stable_sort(survey.summits, is_worse);
-    survey.summits = spread(survey.summits, domain_, 0.15, many(8.0));
+    survey.summits = spread(survey.summits, domain_, 0.15, many(wants_ties() ? 16.0 : 8.0));
 
     const Digests landmarks = digester_->landmarks(survey.seeds, few_shells);
     std::vector<Attempt> unnested = survey.widest = survey.seeds;

@@ -31,7 +31,7 @@ std::vector<std::size_t> group(std::vector<RainflowCycle>& cycles) {
 // With these shares, a group's mean range is near the one that does its damage at a slope of 8.
 void average_groups(std::span<const RainflowCycle> cycles, LineCycles& line) {
   line.few.shape(line.group_ends.size(), 1);
-  line.shares.resize(cycles.size());
+  line.shares.assign(line.all.low.stride, 0.0F);
   for (std::size_t g = 0, first = 0; g < line.few.size(); first = line.group_ends[g++]) {
     const auto weight = [&](std::size_t i) {
       return cycles[i].count * std::pow(range_of(cycles[i]), 3.5);

@@ -118,9 +118,13 @@ struct MasingPath {
         static_cast<float>(0.5 * std::abs(weight) * (extent.high[0] - extent.low[0]));
     const MasingTable::Value mean = table(middle + amplitude) - table(amplitude);
     MasingTable::Value* const values = out.data();
-    for (const auto [turn, origin, way] : line.branches) {
-      const MasingTable::Value rise = table(weight * way);
-      values[turn] = origin == turn ? mean + rise : values[origin] + 2.0F * rise;
+    const MasingTable::View rise = table.view();
+    for (const auto& [turn, origin, way] : line.branches) {
+      if (origin == turn) [[unlikely]] {
+        values[turn] = mean + rise(weight * way);
+      } else {
+        values[turn] = values[origin] + 2.0F * rise(weight * way);
+      }
     }
   }
 };
@@ -184,7 +188,7 @@ class LoopShortcut final : public Shortcut {
     const float half = 0.56F * std::abs(path_.load.weights[0]), most = table.top_of(0);
     for (std::size_t i = 0; i < loops.size(); ++i) {
       const float load = half * (loops.high.column(0)[i] - loops.low.column(0)[i]);
-      out[i] = {shift, beyond[table.cell_of(std::min(load, most))]};
+      out[i] = {shift, beyond[table.view().cell_of(std::min(load, most))]};
     }
   }
 
@@ -308,11 +312,16 @@ std::optional<LocalSeries> LongCorrector::correct_loops(const ElasticHistory& el
         square[k].store_unaligned(columns + k * stride + i);
     }
     for (std::size_t g = 0, first = 0; g < few.samples; first = line.group_ends[g++]) {
-      Value sum(0.0F);
-      const float* const shares = line.shares.data();
-      for (std::size_t i = first, end = line.group_ends[g]; i < end; ++i)
-        sum += shares[i] * values[tips[i][tip]];
-      for (std::size_t k = 0; k < 4; ++k) few.column(1 + k)[g] = lane_of(sum, k);
+      std::array<Floats, 4> sums;
+      sums.fill(Floats(0.0F));
+      for (std::size_t i = first, end = line.group_ends[g]; i < end; i += lane_count) {
+        const auto inside = lane_numbers() < static_cast<float>(end - i);
+        const Floats shares =
+            xsimd::select(inside, Floats::load_unaligned(&line.shares[i]), Floats(0.0F));
+        for (std::size_t k = 0; k < 4; ++k)
+          sums[k] += shares * Floats::load_unaligned(columns + k * stride + i);
+      }
+      for (std::size_t k = 0; k < 4; ++k) few.column(1 + k)[g] = xsimd::reduce_add(sums[k]);
     }
   }
   local.shortcut = std::make_unique<LoopShortcut>(std::move(path));

@@ -70,7 +70,7 @@ struct LineCycles {
   Loops all;                            // in groups of like range and mean
   Loops few;                            // the mean of each group, which stands for it in a search
   std::vector<std::size_t> group_ends;  // in `all`
-  std::vector<float> shares;            // of each loop in its group's mean
+  std::vector<float> shares;            // of each loop in its group's mean; padded
   std::vector<float> turns;             // the reversals in time, from the first sample on
   std::vector<std::array<std::uint32_t, 2>> tips;  // of each loop, low and high, among the turns
 

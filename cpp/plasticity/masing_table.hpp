@@ -51,20 +51,29 @@ class MasingTable {
     cells_.push_back({Value(0.0F), Value(0.0F), Value(0.0F)});
   }
 
-  CRITPLANE_INLINE Value operator()(float load) const {
-    const auto bits = std::bit_cast<std::uint32_t>(std::abs(load));
-    const auto& [low, slope, bend] = cells_[cell_of(load)];
-    const float along =
-        static_cast<float>(static_cast<std::int32_t>(bits & cell_mask)) / (cell_mask + 1);
-    return load * (low + along * (slope + along * bend));
+  // A copy of this stays in registers through a loop that writes values.
+  struct View {
+    const std::array<Value, 3>* cells;
+    std::uint32_t top, last;
+
+    [[nodiscard]] CRITPLANE_INLINE std::size_t cell_of(float load) const {
+      return std::min(top - ((std::bit_cast<std::uint32_t>(load) << 1U) >> (shift + 1)), last);
+    }
+    CRITPLANE_INLINE Value operator()(float load) const {
+      const auto& [low, slope, bend] = cells[cell_of(load)];
+      const auto place = static_cast<std::int32_t>(std::bit_cast<std::uint32_t>(load) & cell_mask);
+      const float along = static_cast<float>(place) / (cell_mask + 1);
+      return load * (low + along * (slope + along * bend));
+    }
+  };
+
+  [[nodiscard]] CRITPLANE_INLINE View view() const {
+    return {cells_.data(), top_, static_cast<std::uint32_t>(cells_.size() - 1)};
   }
+  CRITPLANE_INLINE Value operator()(float load) const { return view()(load); }
 
   // The cells run from the largest loads down to zero.
   [[nodiscard]] std::size_t cells() const { return cells_.size(); }
-  [[nodiscard]] CRITPLANE_INLINE std::size_t cell_of(float load) const {
-    const auto bits = std::bit_cast<std::uint32_t>(std::abs(load));
-    return std::min<std::size_t>(top_ - (bits >> shift), cells_.size() - 1);
-  }
   [[nodiscard]] float top_of(std::size_t cell) const {
     return std::bit_cast<float>(((top_ + 1 - static_cast<std::uint32_t>(cell)) << shift) - 1);
   }

@@ -155,12 +155,36 @@ def test_the_long_notch_correction_takes_up_half_of_the_tolerance_at_most(kind):
         assert result.damage[row] == pytest.approx(expected, rel=0.01, abs=0)
 
 
-def test_a_node_whose_correction_is_in_doubt_gets_the_exact_one():
-    """Under a compressive mean, a small error in the stress is a large one in Nmax."""
+@pytest.mark.parametrize("criterion", ["swt", FATEMI_SOCIE, CRITERIA[-1]], ids=repr)
+def test_the_loops_of_one_channel_take_up_half_of_the_tolerance_at_most(criterion):
+    unit = random_cases(6, 1, 2) * np.geomspace(0.7, 5, 6)[:, np.newaxis, np.newaxis]
+    load = cp.Superposition(unit, history("bursts", SAMPLES, 1) + 1)
+    result = cp.damage(load, STEEL, criterion)
+    strict = cp.damage(load, STEEL, criterion, tolerance=0.004, grid=90)
+    for row in range(len(load)):
+        stress, strain = strict.local_history(row)
+        expected = recounted(result, row, STEEL, stress, strain=strain)
+        assert result.damage[row] == pytest.approx(expected, rel=0.01, abs=0)
+
+
+def compressed_nodes(samples=SAMPLES, mean=-190):
+    """Under the second's mean, a small error in the stress is a large one in Nmax."""
     unit = np.concatenate([random_cases(1, 2)[[0, 0]], np.zeros((2, 1, 6))], axis=1)
     unit[:, :2] *= 2
-    unit[:, 2, :3] = [[300], [-190]]
-    load = cp.Superposition(unit, np.c_[history("road", SAMPLES, 2), np.ones(SAMPLES)])
+    unit[:, 2, :3] = [[300], [mean]]
+    return cp.Superposition(unit, np.c_[history("road", samples, 2), np.ones(samples)])
+
+
+def test_a_very_long_history_in_doubt_is_corrected_more_closely():
+    load = compressed_nodes(1_000_001, -400)[1]
+    result = cp.damage(load, STEEL, "swt", grid=45)
+    assert result._request(0).exact_notch
+    strict = cp.damage(load, STEEL, "swt", grid=45, tolerance=0.004)
+    assert result.damage == pytest.approx(strict.damage, rel=0.01, abs=0)
+
+
+def test_a_node_whose_correction_is_in_doubt_gets_the_exact_one():
+    load = compressed_nodes()
     result = cp.damage(load, STEEL, "swt", screen=1e-300)
     strict = cp.damage(load, STEEL, "swt", tolerance=0.004, grid=90)
     for row, is_exact in enumerate([False, True]):
@@ -205,6 +229,54 @@ def test_ledges_and_second_maxima_of_a_few_large_cycles_are_found(
     plane = np.array(normal), np.array(direction)
     there = reference.damage(load.stress_history(0), STEEL, result.criterion, *plane)
     assert result.damage[0] >= 0.98 * there
+
+
+@pytest.mark.parametrize(
+    ("criterion", "count", "samples", "seed", "row"),
+    [("elastic_swt", 6, 5000, 15, 2), ("findley", 20, 5000, 4, 7)],
+)
+def test_a_peak_that_leads_only_on_some_planes_under_a_drifting_mean_is_found(
+    criterion, count, samples, seed, row
+):
+    unit = random_cases(row + 1, count, seed)[row]
+    load = cp.Superposition(unit, history("drift", samples, count, seed))
+    swept = cp.damage(load, STEEL, criterion, grid=2 if criterion == "elastic_swt" else 8).damage
+    assert cp.damage(load, STEEL, criterion).damage >= 0.98 * swept
+
+
+@pytest.mark.parametrize(
+    ("row", "normal", "direction"),
+    [
+        (7, [-0.98224, 0.12957, 0.13571], [-0.11662, 0.14501, -0.98253]),
+        (11, [0.96117, 0.01322, -0.27564], [0.27492, 0.04083, 0.9606]),
+    ],
+)
+def test_small_loops_that_are_open_during_an_overload_are_found(row, normal, direction):
+    """They have its normal stress, on a plane where it has no shear."""
+    load = cp.Superposition(shaft_cases(40, 3, 101)[row], history("overload", 20_000, 3, 101))
+    ratio = STEEL.axial_limit / STEEL.torsion_limit
+    result = cp.damage(load, STEEL, cp.criteria.Findley(k=(1 - ratio / 2) / (ratio - 1) ** 0.5))
+    plane = np.array(normal), np.array(direction)
+    there = reference.damage(load.stress_history(0), STEEL, result.criterion, *plane)
+    assert result.damage[0] >= 0.98 * there
+
+
+@pytest.mark.parametrize(("kind", "period"), [("bursts", 100), ("road", 30)])
+def test_a_repeated_block_does_its_own_damage_as_often(kind, period):
+    for seed in (1, 2):
+        unit, block = random_cases(6, 3, seed), history(kind, period, 3, seed)
+        once = cp.damage(cp.Superposition(unit, block), STEEL, FINDLEY, grid=5).damage
+        often = cp.Superposition(unit, np.tile(block, (6000 // period, 1)))
+        assert (cp.damage(often, STEEL, FINDLEY).damage >= 0.98 * once * (6000 // period)).all()
+
+
+@pytest.mark.parametrize("kind", ["road", "bursts", "drift"])
+def test_half_cycles_are_searched_within_the_tolerance(kind):
+    load = long_load(kind, nodes=2, seed=7)
+    found, swept = (
+        cp.damage(load, STEEL, FINDLEY, residue="half", grid=step) for step in (None, 10)
+    )
+    assert (found.damage >= 0.98 * swept.damage).all()
 
 
 def test_a_large_cycle_between_the_probes_of_six_channels_is_found():

@@ -45,7 +45,7 @@ class KernelRequest(NamedTuple):
 
 
 class _Cache:
-    """What the kernel has learnt of the channels and rows. Chunks share it; another process starts anew."""
+    """What the kernel has learnt of the load. Chunks share it; another process starts anew."""
 
     def __init__(self) -> None:
         self.kernel = _core.ChannelCache()
