@@ -33,7 +33,7 @@ struct Job {
   Job(const DamageRequest& asked, Purpose purpose, const Control& control)
       : request(asked),
         needs{reading.counted.strain, purpose == Purpose::assess && asked.grid.empty(),
-              purpose == Purpose::list},
+              purpose == Purpose::list, reading.split_strain},
         outlines(asked.events.size()) {
     const std::scoped_lock lock(request.cache->mutex);
     auto& known = request.cache->outlines;
@@ -64,7 +64,7 @@ class Node {
     for (std::size_t i = 0; i < request.events.size(); ++i) {
       histories_.emplace_back(request, request.events[i], job.needs, job.outlines[i].get());
       if (!job.reading.split_strain) continue;
-      const HistoryNeeds samples{job.needs.strain, job.needs.search, true};
+      const HistoryNeeds samples{job.needs.strain, job.needs.search, true, true};
       sampled_.emplace_back(request, request.events[i], samples, job.outlines[i].get());
     }
   }

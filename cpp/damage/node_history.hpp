@@ -20,8 +20,9 @@ bool is_long(const DamageRequest& request);
 
 struct HistoryNeeds {
   bool strain = false;
-  bool search = false;   // the planes will be searched, and not only counted
-  bool samples = false;  // the loops of a proportional history will not do
+  bool search = false;          // the planes will be searched, and not only counted
+  bool samples = false;         // the loops of a proportional history will not do
+  bool plastic_strain = false;  // it is read alone, which takes a closer correction
 };
 
 // The outline of an event's channels for all its nodes, if they are long enough for that to pay.

@@ -225,7 +225,8 @@ const Vector* NodeHistory::surface_normal() const {
 }
 
 std::optional<NotchOutcome> NodeHistory::correct_long(LongCorrector& corrector, bool closely) {
-  const ElasticHistory elastic{coordinates(), stress_, repetition(), surface_normal(), closely};
+  const ElasticHistory elastic{coordinates(), stress_, repetition(), surface_normal(),
+                               closely || needs_.plastic_strain};
   const LongCorrector::Choice choice = corrector.choose(elastic);
   if (choice.stays_elastic) return choice.outcome;
   std::optional<LocalSeries> local;

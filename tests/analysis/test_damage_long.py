@@ -167,17 +167,19 @@ def test_the_loops_of_one_channel_take_up_half_of_the_tolerance_at_most(criterio
         assert result.damage[row] == pytest.approx(expected, rel=0.01, abs=0)
 
 
-def compressed_nodes(samples=SAMPLES, mean=-190):
+def compressed_nodes():
     """Under the second's mean, a small error in the stress is a large one in Nmax."""
     unit = np.concatenate([random_cases(1, 2)[[0, 0]], np.zeros((2, 1, 6))], axis=1)
     unit[:, :2] *= 2
-    unit[:, 2, :3] = [[300], [mean]]
-    return cp.Superposition(unit, np.c_[history("road", samples, 2), np.ones(samples)])
+    unit[:, 2, :3] = [[300], [-190]]
+    return cp.Superposition(unit, np.c_[history("road", SAMPLES, 2), np.ones(SAMPLES)])
 
 
 def test_a_very_long_history_in_doubt_is_corrected_more_closely():
-    load = compressed_nodes(1_000_001, -400)[1]
-    result = cp.damage(load, STEEL, "swt", grid=45)
+    load = compressed_nodes()[1]
+    time = np.arange(240 * (SAMPLES - 1) + 1) / 240
+    finer = np.transpose([np.interp(time, np.arange(SAMPLES), each) for each in load.channels.T])
+    result = cp.damage(cp.Superposition(load.unit_stress, finer), STEEL, "swt", grid=45)
     assert result._request(0).exact_notch
     strict = cp.damage(load, STEEL, "swt", grid=45, tolerance=0.004)
     assert result.damage == pytest.approx(strict.damage, rel=0.01, abs=0)
