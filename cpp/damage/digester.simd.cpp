@@ -37,7 +37,8 @@ Digests Digester::outer(Histories histories, std::size_t shells) {
   kept.resize(std::max(kept.size(), digests.size()));
   for (std::size_t i = 0; i < digests.size(); ++i) {
     const NodeHistory& history = *digests[i].history;
-    if (history.has_loops()) continue;
+    if (history.repeats_itself()) digests[i] = Digest::whole(history);
+    if (history.has_loops() || history.repeats_itself()) continue;
     gather_rows(history.coordinates(), history.outline().shells.outer, kept[i].samples);
     digests[i] = top_of(digests[i], kept[i].samples, shells);
   }
@@ -50,7 +51,7 @@ Digests Digester::landmarks(std::span<const Attempt> planes, std::size_t shells)
   kept.resize(std::max(kept.size(), digests.size()));
   for (std::size_t i = 0; i < digests.size(); ++i) {
     const NodeHistory& history = *digests[i].history;
-    if (history.has_loops()) continue;
+    if (!digests[i].is_top) continue;
     const SampleColumns& table = *digests[i].samples;
     const auto find = [&](const Signal& signal, bool peaks) {
       signals_.clear();
@@ -96,7 +97,8 @@ Digests Digester::top(std::span<const Attempt> planes, std::size_t shells) {
   const std::size_t cycles = rank_of_shell(shells);
   condense(planes, {0.0, cycles, cycles, 0.96, reading_.split_strain}, coarse_, top_);
   for (Digest& digest : top_.digests) {
-    if (digest.loops == nullptr) digest = top_of(digest, *digest.samples, shells);
+    if (digest.loops == nullptr && !digest.history->repeats_itself())
+      digest = top_of(digest, *digest.samples, shells);
   }
   return top_.digests;
 }
@@ -116,7 +118,7 @@ void Digester::condense(std::span<const Attempt> planes, const Detail& detail, c
   for (std::size_t i = 0; i < digests.size(); ++i) {
     Digest& digest = digests[i];
     const NodeHistory& history = *digest.history;
-    if (history.has_loops() || is_brief(history)) continue;
+    if (history.has_loops() || history.repeats_itself() || is_brief(history)) continue;
     kept[i].landmarks = before.kept[i].landmarks;
     const std::size_t shell = first_left_out(history, planes, allowed, fewest, detail.most_cycles);
     if (shell >= std::min(digest.first_shell, history.outline().shells.size())) continue;

@@ -25,6 +25,8 @@ class Forecaster {
         digester_(&digester),
         usual_(usual),
         splits_strain_(reading.split_strain),
+        // A counted normal stress peaks at a reversal, whatever the span.
+        has_ledges_(reading.counted.shear || reading.counted.strain),
         tolerance_(tolerance),
         step_(std::sqrt(tolerance / 0.02)),
         // A shorter history has a rougher map of damage, and lower summits are easier to miss.
@@ -35,10 +37,7 @@ class Forecaster {
   // With an `earlier` winner, it is searched twice as closely.
   Forecast run(Histories histories, const Domain& domain, const Attempt* earlier) {
     domain_ = domain;
-    const bool repeats_itself = std::ranges::any_of(histories, [](const NodeHistory& history) {
-      return history.varies() && !history.has_loops() && history.outline().shells.repeats_itself;
-    });
-    closer_ = earlier != nullptr || repeats_itself ? 2.0 : 1.0;
+    closer_ = earlier == nullptr ? 1.0 : 2.0;
     all_ = closer_ * care_;
     Survey survey = take_survey(histories);
     // As after an overload, whose peak of normal stress any loop may hold.
@@ -46,11 +45,6 @@ class Forecaster {
       closer_ = 2.0;
       all_ = closer_ * care_;
       survey = take_survey(histories);
-    }
-    if (repeats_itself) {
-      const Survey bare = take_survey(histories, false);
-      std::ranges::copy(bare.summits, std::back_inserter(survey.summits));
-      std::ranges::copy(bare.seeds, std::back_inserter(survey.seeds));
     }
     if (earlier != nullptr) {
       survey.seeds.push_back(*earlier);
@@ -66,20 +60,17 @@ class Forecaster {
 
     const Digests coarse = digester_->coarse(
         survey.summits, {0.08 / all_, 24, many(24.0), detail.alike, detail.with_closures});
-    if (survey.roughness() > 0.0 && !repeats_itself) find_ledges(survey, coarse);
-    Effort nearer = effort(0.25, wants_ties() ? 16.0 : 3.0,
-                           usual_.has_limit || repeats_itself ? 4.0 : 0.0, 0.013 * step_, 0.004);
+    if (survey.roughness() > 0.0) find_ledges(survey, coarse);
+    Effort nearer =
+        effort(0.25, wants_ties() ? 16.0 : 3.0, usual_.has_limit ? 4.0 : 0.0, 0.013 * step_, 0.004);
     nearer.roughness = 0.28;
     if (wants_ties()) nearer.starts_apart = 0.1;
-    found.coarse =
-        search_->run_from(repeats_itself ? found.digests : coarse, domain, nearer, survey.seeds);
+    found.coarse = search_->run_from(coarse, domain, nearer, survey.seeds);
     found.summits = search_->summits();
     found.finalists = search_->hopefuls(0.06, many(4.0 + 3.0 * survey.roughness()));
     std::erase_if(found.finalists, [&](const Attempt& each) {
       return each.damage < (1.0 - 0.08 * closer_) * found.coarse.damage;
     });
-
-    if (repeats_itself) scorer_->score(coarse, {&found.coarse, 1});
 
     detail.alike = 0.985;
     if (!digester_->serves(spread(found.finalists, domain, 0.3, found.finalists.size()),
@@ -135,19 +126,16 @@ class Forecaster {
   }
 
   // All planes on the outer samples, and then climbs on the landmarks of the best.
-  Survey take_survey(Histories histories, bool with_shells = true) {
-    const auto chosen = [=](Digests digests) {
-      return changed(digests, [=](Digest& each) { each.has_shells = with_shells; });
-    };
+  Survey take_survey(Histories histories) {
     Effort wide = effort(0.4 / std::sqrt(all_), 8.0, 0.0, 0.055, 0.065);
-    search_->cover(chosen(digester_->outer(histories, 1)), domain_, wide);
+    search_->cover(digester_->outer(histories, 1), domain_, wide);
     const std::vector<Attempt> starts = search_->hopefuls(0.0, many(wants_ties() ? 64.0 : 24.0));
     wide.starts_apart = (wants_ties() ? 0.5 : 1.0) * wide.spacing;
     wide.climbs *= wants_ties() ? 4 : 1;
     wide.roughness = 0.06;
     wide.doubt = 0.035 * closer_;
     const Attempt best =
-        search_->run_from(chosen(digester_->landmarks(starts, few_shells)), domain_, wide, starts);
+        search_->run_from(digester_->landmarks(starts, few_shells), domain_, wide, starts);
     Survey survey{search_->summits(), search_->hopefuls(0.15, many(8.0)), {}};
     survey.summits.push_back(best);
     std::ranges::stable_sort(survey.summits, is_worse);
@@ -157,7 +145,7 @@ class Forecaster {
     std::vector<Attempt> unnested = survey.widest = survey.seeds;
     scorer_->score(widened(landmarks), survey.widest);
     scorer_->score(changed(landmarks, [](Digest& each) { each.enclosing = 0.0F; }), unnested);
-    for (std::size_t i = 0; i < unnested.size() && best.damage > 0.0; ++i) {
+    for (std::size_t i = 0; has_ledges_ && i < unnested.size() && best.damage > 0.0; ++i) {
       survey.ledge = std::max(survey.ledge, survey.widest[i].damage / best.damage - 1.0);
       survey.nested =
           std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / best.damage);
@@ -208,7 +196,7 @@ class Forecaster {
   Search* search_;
   Digester* digester_;
   Effort usual_;
-  bool splits_strain_;
+  bool splits_strain_, has_ledges_;
   double tolerance_, step_, care_;
   std::size_t samples_;
   Domain domain_{};

@@ -87,6 +87,11 @@ class NodeHistory {
   [[nodiscard]] bool is_shared() const { return is_shared_; }  // its outline, with other nodes
   [[nodiscard]] bool varies() const { return varies_; }
 
+  // After prepare_search: see Shells.
+  [[nodiscard]] bool repeats_itself() const {
+    return coordinates().rank > 1 && outline().shells.repeats_itself;
+  }
+
   // Whether every plane has the same cycles, which are then these.
   [[nodiscard]] bool has_loops() const { return coordinates().rank == 1; }
   [[nodiscard]] const Loops& loops() const { return line().all; }

@@ -69,7 +69,10 @@ PlaneFinder::PlaneFinder(const DamageRequest& request, const Criterion& criterio
 
 Tally PlaneFinder::worst(Histories histories, const Domain& domain) {
   summits_.clear();
-  if (!request_->grid.empty() || !is_long_) {
+  const bool all_repeat = std::ranges::all_of(histories, [](const NodeHistory& history) {
+    return !history.varies() || history.repeats_itself();
+  });
+  if (!request_->grid.empty() || !is_long_ || all_repeat) {
     digests_ = digester_.whole(histories);
     if (domain.kind == Domain::Kind::all && !request_->grid.empty()) {
       return count(histories, best_of_grid().on);

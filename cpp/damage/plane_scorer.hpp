@@ -33,7 +33,6 @@ struct Digest {
   bool is_top = false;  // of the samples, only the cycles that rank before that shell
   // Of those shells' cycles, so many for each factor e in rank get the span of the largest.
   float enclosing = 0.0F;
-  bool has_shells = true;  // if not, those cycles are all
   bool is_widest = false;  // each of those is given the span of the largest
 
   static Digest whole(const NodeHistory& history) {

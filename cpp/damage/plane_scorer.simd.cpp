@@ -216,7 +216,6 @@ void PlaneScorer::add_ranked(const Digest& digest, const Batch& batch) {
     b.row_counts[rows++] = count;
   }
   if (rows == 0) return;
-  if (!digest.has_shells) std::fill(&b.row_counts[cycles], &b.row_counts[rows], Floats(0.0F));
   const Floats least = gate_ > 0.0
                            ? static_cast<float>(gate_) *
                                  (digest.is_top ? b.row_ranges[0] : counted.width(shells.width, 0))

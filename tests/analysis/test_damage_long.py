@@ -272,6 +272,14 @@ def test_a_repeated_block_does_its_own_damage_as_often(kind, period):
         assert (cp.damage(often, STEEL, FINDLEY).damage >= 0.98 * once * (6000 // period)).all()
 
 
+def test_a_repeated_block_beside_a_road():
+    road, block = long_load(nodes=2), 0.7 * history("bursts", 100)
+    often = cp.Superposition(road.unit_stress, np.tile(block, (40, 1)))
+    found = cp.damage([cp.Event(road), cp.Event(often)], STEEL, FINDLEY).damage
+    events = [cp.Event(road), cp.Event(cp.Superposition(road.unit_stress, block), 40)]
+    assert (found >= 0.98 * cp.damage(events, STEEL, FINDLEY, grid=10).damage).all()
+
+
 @pytest.mark.parametrize("kind", ["road", "bursts", "drift"])
 def test_half_cycles_are_searched_within_the_tolerance(kind):
     load = long_load(kind, nodes=2, seed=7)
