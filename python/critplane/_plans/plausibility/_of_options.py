@@ -148,7 +148,7 @@ def _search_not_proved(case: Case) -> str | None:
         return None
     return (
         "the search for the most damaged plane is measured, not proved: in trials, about one node "
-        "in 1,000 fell 2 to 8 % short in damage. A smaller tolerance searches more closely"
+        "in 1,000 fell 2 to 15 % short in damage. A smaller tolerance searches more closely"
     )
 
 
