@@ -52,8 +52,7 @@ class Forecaster {
     }
     Digester::Detail detail{2.5 * tolerance_ / (closer_ * closer_), many(36.0 * closer_ * closer_),
                             samples_, 0.96, splits_strain_ || earlier != nullptr};
-    // Much of such a parameter is from other signals than the counted one, which the shells rank
-    // by.
+    // The shells rank by the counted signal, and much of such a parameter is from others.
     if (splits_strain_) detail.fewest_cycles += samples_ / 400;
     Forecast found;
     found.digests = digester_->fine(histories, survey.summits, detail);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "damage/lane_block.hpp"
+#include "numeric/ordered_key.hpp"
 
 namespace critplane::CRITPLANE_ISA::damage {
 
@@ -67,7 +68,7 @@ class LaneStack {
       return;
     }
     for (std::size_t i = stack_bottom; i < top_; ++i) {
-      const float range = height_of(stack_[i].key) + height_of(stack_[i + 1].key);
+      const float range = value_of(stack_[i].key) + value_of(stack_[i + 1].key);
       cycles_.range[cycles_.size] = range;
       cycles_.count[cycles_.size] = range >= least_range_ ? 0.5F : 0.0F;
       for (std::size_t k = 0; k < K; ++k) {
@@ -102,15 +103,6 @@ class LaneStack {
   };
 
   // NOLINTBEGIN(bugprone-signed-bitwise): masks from the sign stand in for branches
-  static std::int32_t flip_if_negative(std::int32_t bits) {
-    return bits ^ static_cast<std::int32_t>(static_cast<std::uint32_t>(bits >> 31) >> 1U);
-  }
-  // Adding zero makes a negative zero positive.
-  static std::int32_t key_of(float height) {
-    return flip_if_negative(std::bit_cast<std::int32_t>(height + 0.0F));
-  }
-  static float height_of(std::int32_t key) { return std::bit_cast<float>(flip_if_negative(key)); }
-
   // Each step either closes a loop or pushes the leg's end. Returns the number of loops, and stops
   // early if there is no room for more.
   template <bool Halves>
@@ -128,8 +120,7 @@ class LaneStack {
     std::int32_t level = top[-1].key;
     while (leg != end && loop != Cycles::batch_size) {
       const std::int64_t pushes = (std::int64_t{key} - level) >> 63;  // all bits or none
-      const auto choose = [mask = static_cast<std::int32_t>(pushes)](
-                              std::int32_t a, std::int32_t b) { return b ^ ((a ^ b) & mask); };
+      const auto mask = static_cast<std::int32_t>(pushes);
       loops_.first[loop] = level;
       loops_.second[loop] = top[0].key;
       loops_.place[loop] = leg->place;
@@ -148,8 +139,8 @@ class LaneStack {
         top[1].before[k] = larger(since[k], leg->largest[k]);
         since[k] = smaller(larger(span, top[-1].before[k]), keep_if_closed[1 + pushes]);
       }
-      level = choose(top[0].key, top[-3].key);
-      key = choose(leg[1].key, key);
+      level = choose_key(mask, top[0].key, top[-3].key);
+      key = choose_key(mask, leg[1].key, key);
       loop += 1 + pushes;
       leg -= pushes;
       top += (pushes & 3) - 2;

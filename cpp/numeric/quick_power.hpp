@@ -1,5 +1,5 @@
-// A power without the special cases of a library's logarithm and exponential, which take half of
-// their time. It is good to a few roundings of its logarithm, in lanes of either precision.
+// Logarithms, exponentials and powers without a library's special cases, which take half of its
+// time. A power is good to a few roundings of its logarithm, in lanes of either precision.
 #pragma once
 
 #include <cstdint>
