@@ -64,7 +64,7 @@ Digests Digester::landmarks(std::span<const Attempt> planes, std::size_t shells)
     tips_.clear(table.samples);
     find(reading_.counted, false);
     // A counted normal stress has its peaks already.
-    if (reading_.counted.shear || reading_.counted.strain) {
+    if (!reading_.counts_normal_stress()) {
       find(Reading::companion(0), reading_.companions() == 1);
     }
     if (reading_.normal_strain) find(Reading::companion(2), false);

@@ -26,7 +26,7 @@ class Forecaster {
         usual_(usual),
         splits_strain_(reading.split_strain),
         // A counted normal stress peaks at a reversal, whatever the span.
-        has_ledges_(reading.counted.shear || reading.counted.strain),
+        has_ledges_(!reading.counts_normal_stress()),
         tolerance_(tolerance),
         step_(std::sqrt(tolerance / 0.02)),
         // A shorter history has a rougher map of damage, and lower summits are easier to miss.
@@ -38,12 +38,10 @@ class Forecaster {
   Forecast run(Histories histories, const Domain& domain, const Attempt* earlier) {
     domain_ = domain;
     closer_ = earlier == nullptr ? 1.0 : 2.0;
-    all_ = closer_ * care_;
     Survey survey = take_survey(histories);
     // As after an overload, whose peak of normal stress any loop may hold.
     if (closer_ == 1.0 && (survey.ledge > 0.4 || survey.nested > most_nested)) {
       closer_ = 2.0;
-      all_ = closer_ * care_;
       survey = take_survey(histories);
     }
     if (earlier != nullptr) {
@@ -58,7 +56,7 @@ class Forecaster {
     found.digests = digester_->fine(histories, survey.summits, detail);
 
     const Digests coarse = digester_->coarse(
-        survey.summits, {0.08 / all_, 24, many(24.0), detail.alike, detail.with_closures});
+        survey.summits, {0.08 / all(), 24, many(24.0), detail.alike, detail.with_closures});
     if (survey.roughness() > 0.0) find_ledges(survey, coarse);
     Effort nearer =
         effort(0.25, wants_ties() ? 16.0 : 3.0, usual_.has_limit ? 4.0 : 0.0, 0.013 * step_, 0.004);
@@ -78,7 +76,7 @@ class Forecaster {
     }
     Effort last = effort(0.05, 0.0, 0.0, (0.02 - 0.01 * survey.roughness()) * step_, 0.0);
     last.climbs = std::max<std::size_t>(many(1.0), 1);
-    last.strewn = static_cast<std::size_t>(std::max(2.0 * (all_ - 0.6), 0.0));
+    last.strewn = static_cast<std::size_t>(std::max(2.0 * (all() - 0.6), 0.0));
     last.tries_directions = splits_strain_;
     found.fine = search_->run_from(found.digests, domain, last, found.finalists);
     return found;
@@ -101,32 +99,44 @@ class Forecaster {
     }
   };
 
+  [[nodiscard]] double all() const { return closer_ * care_; }
   [[nodiscard]] bool wants_ties() const { return usual_.share < 1.0; }
 
   [[nodiscard]] std::size_t many(double count) const {
-    return static_cast<std::size_t>(count * all_);
+    return static_cast<std::size_t>(count * all());
   }
 
   [[nodiscard]] Effort effort(double spacing, double climbs, double strewn, double finest_step,
                               double doubt) const {
-    Effort some = usual_.with(spacing, climbs * all_, strewn * all_ * all_, finest_step);
+    Effort some = usual_.with(spacing, climbs * all(), strewn * all() * all(), finest_step);
     some.doubt = doubt * closer_;
     return some;
   }
 
   template <class Change>
   static std::vector<Digest> changed(Digests digests, const Change& change) {
-    std::vector<Digest> all(digests.begin(), digests.end());
-    std::ranges::for_each(all, change);
-    return all;
+    std::vector<Digest> copies(digests.begin(), digests.end());
+    std::ranges::for_each(copies, change);
+    return copies;
   }
   static std::vector<Digest> widened(Digests digests) {
     return changed(digests, [](Digest& each) { each.is_widest = true; });
   }
 
+  void weigh_spans(Digests landmarks, double highest, Survey& survey) {
+    std::vector<Attempt> unnested = survey.seeds;
+    scorer_->score(widened(landmarks), survey.widest);
+    scorer_->score(changed(landmarks, [](Digest& each) { each.enclosing = 0.0F; }), unnested);
+    for (std::size_t i = 0; i < unnested.size(); ++i) {
+      survey.ledge = std::max(survey.ledge, survey.widest[i].damage / highest - 1.0);
+      survey.nested =
+          std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / highest);
+    }
+  }
+
   // All planes on the outer samples, and then climbs on the landmarks of the best.
   Survey take_survey(Histories histories) {
-    Effort wide = effort(0.4 / std::sqrt(all_), 8.0, 0.0, 0.055, 0.065);
+    Effort wide = effort(0.4 / std::sqrt(all()), 8.0, 0.0, 0.055, 0.065);
     search_->cover(digester_->outer(histories, 1), domain_, wide);
     const std::vector<Attempt> starts = search_->hopefuls(0.0, many(wants_ties() ? 64.0 : 24.0));
     wide.starts_apart = (wants_ties() ? 0.5 : 1.0) * wide.spacing;
@@ -141,14 +151,8 @@ class Forecaster {
     survey.summits = spread(survey.summits, domain_, 0.15, many(wants_ties() ? 16.0 : 8.0));
 
     const Digests landmarks = digester_->landmarks(survey.seeds, few_shells);
-    std::vector<Attempt> unnested = survey.widest = survey.seeds;
-    scorer_->score(widened(landmarks), survey.widest);
-    scorer_->score(changed(landmarks, [](Digest& each) { each.enclosing = 0.0F; }), unnested);
-    for (std::size_t i = 0; has_ledges_ && i < unnested.size() && best.damage > 0.0; ++i) {
-      survey.ledge = std::max(survey.ledge, survey.widest[i].damage / best.damage - 1.0);
-      survey.nested =
-          std::max(survey.nested, (survey.seeds[i].damage - unnested[i].damage) / best.damage);
-    }
+    survey.widest = survey.seeds;
+    if (has_ledges_ && best.damage > 0.0) weigh_spans(landmarks, best.damage, survey);
     survey.rest = digester_->rest_of(best, few_shells);
     survey.ledge += std::max(survey.nested - 0.05, 0.0);
     if (usual_.has_limit) survey.ledge = std::max(survey.ledge, 0.15);
@@ -199,7 +203,7 @@ class Forecaster {
   double tolerance_, step_, care_;
   std::size_t samples_;
   Domain domain_{};
-  double closer_ = 1.0, all_ = 1.0;  // factors on the effort: of this run, and with the care
+  double closer_ = 1.0;  // this run's factor on the effort
 };
 
 }  // namespace critplane::CRITPLANE_ISA::damage

@@ -33,7 +33,7 @@ struct Digest {
   bool is_top = false;  // of the samples, only the cycles that rank before that shell
   // Of those shells' cycles, so many for each factor e in rank get the span of the largest.
   float enclosing = 0.0F;
-  bool is_widest = false;  // each of those is given the span of the largest
+  bool is_widest = false;  // the counted cycles all get that span
 
   static Digest whole(const NodeHistory& history) {
     if (history.has_loops()) return {&history, nullptr, &history.loops()};

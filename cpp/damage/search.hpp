@@ -150,7 +150,7 @@ class Search {
   }
 
   void fill_pool(Digests digests, const Domain& domain, const Effort& effort, bool paired) {
-    digests_.assign(digests.begin(), digests.end());
+    digests_ = digests;
     domain_ = domain;
     effort_ = effort;
     best_ = {polls_.front().on};
@@ -369,7 +369,7 @@ class Search {
 
   PlaneScorer* scorer_;
   Effort effort_{};
-  std::vector<Digest> digests_;
+  Digests digests_;
   double covered_spacing_ = 0.0;  // if the cover is of all planes
   Domain domain_{};
   Attempt best_{};

@@ -65,6 +65,8 @@ struct Reading {
         little(std::pow(0.1, traits.degree)),
         most(std::pow(0.75, traits.degree)) {}
 
+  [[nodiscard]] bool counts_normal_stress() const { return !counted.shear && !counted.strain; }
+
   // The companions, in the order of CycleValues. The criterion reads the first `companions()`.
   static Signal companion(std::size_t k) { return {false, k >= 2, k % 2 == 0 ? 1.0 : -1.0}; }
   [[nodiscard]] std::size_t companions() const {
@@ -77,10 +79,9 @@ struct Reading {
   CRITPLANE_INLINE void set_values(const CycleValues<T>& cycle, PlaneValues<T>& on) const {
     const T half(0.5);
     const T amplitude = half * cycle.range;
-    const bool counts_normal_stress = !counted.shear && !counted.strain;
     on.shear_amplitude = on.shear_strain_amplitude = amplitude;
     on.normal_amplitude =
-        counts_normal_stress ? amplitude : half * (cycle.normal_high + cycle.normal_low_negated);
+        counts_normal_stress() ? amplitude : half * (cycle.normal_high + cycle.normal_low_negated);
     on.normal_mean = half * (cycle.normal_high - cycle.normal_low_negated);
     on.normal_maximum = cycle.normal_high;
     on.normal_strain_amplitude =

@@ -1,5 +1,5 @@
-// Integers that are ordered as floating-point numbers are. A comparison of them, and a choice by
-// its outcome, take a third of the time.
+// Integers that are ordered as floating-point numbers are. A choice by their comparison needs no
+// branch.
 #pragma once
 
 #include <bit>
